@@ -1,0 +1,22 @@
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: setup demo test lint
+
+setup: $(VENV)/ready
+
+$(VENV)/ready: pyproject.toml scripts/setup.sh $(wildcard constraints/*.txt)
+	bash scripts/setup.sh $(VENV)
+	touch $@
+
+demo: setup
+	$(BIN)/bodysim simulate examples/demo.toml --out out/demo
+
+test: setup
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
