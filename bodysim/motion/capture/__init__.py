@@ -1,0 +1,1 @@
+"""From marker or joint positions in any laboratory to the motion of the trunk."""

@@ -1,0 +1,1 @@
+"""Soft tissue between the bone and a device."""

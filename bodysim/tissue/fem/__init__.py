@@ -1,0 +1,23 @@
+"""The only code that imports DOLFINx and gmsh. Its modules load them when first used."""
+
+from importlib.util import find_spec
+
+from bodysim.errors import InputError
+
+HOW_TO_INSTALL = (
+    "On Linux x86-64 with Python 3.12 or later, install bodysim with its extra: pip install '.[fem]'. "
+    "On other Debian or Ubuntu machines, run 'make setup' in a clone. "
+    "Elsewhere: conda install -c conda-forge fenics-dolfinx python-gmsh. See docs/install.md."
+)
+
+
+def available() -> bool:
+    return all(find_spec(name) is not None for name in ("dolfinx", "gmsh"))
+
+
+def require() -> None:
+    if not available():
+        raise InputError(
+            "New tissue and the full solver need DOLFINx and gmsh, which are not installed; "
+            f"the unchanged presets run without them. {HOW_TO_INSTALL}"
+        )

@@ -1,0 +1,27 @@
+"""Small compiled rotation helpers, for loops in which SciPy's `Rotation` would cost more than the step."""
+
+import numpy as np
+from numba import njit
+
+from bodysim.base import Array
+
+
+@njit(cache=True)
+def skew(v: Array) -> Array:
+    """The matrix of the cross product with v."""
+    return np.array([[0.0, -v[2], v[1]], [v[2], 0.0, -v[0]], [-v[1], v[0], 0.0]])
+
+
+@njit(cache=True)
+def rotation_matrix(rotation_vector: Array) -> Array:
+    """Rodrigues' formula."""
+    angle = np.sqrt(np.sum(rotation_vector**2))
+    cross = skew(rotation_vector)
+    return np.eye(3) + np.sinc(angle / np.pi) * cross + 0.5 * np.sinc(angle / (2 * np.pi)) ** 2 * (cross @ cross)
+
+
+@njit(cache=True)
+def acceleration_gradient(angular_velocity: Array, angular_acceleration: Array) -> Array:
+    """W such that a point r of a rigid body accelerates by W r = α × r + ω × (ω × r)."""
+    spin = skew(angular_velocity)
+    return skew(angular_acceleration) + spin @ spin

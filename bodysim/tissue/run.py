@@ -1,0 +1,84 @@
+"""One motion through one tissue model, in chunks."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from bodysim.base import Array
+from bodysim.errors import SolverError
+from bodysim.motion import BoneMotion, Motion
+from bodysim.tissue.lead_in import LOOK_AHEAD_S, lead_in, starts_at_rest
+from bodysim.tissue.model import DeviceMotion, TissueModel, loads_of
+from bodysim.tissue.signals import skin_acceleration_mps2
+
+_CHUNK_STEPS = {"full": 100}
+_FAST_CHUNK_STEPS = 20_000
+_DECAY_TIMES, _SHORTEST_LEAD_IN_S, _LONGEST_LEAD_IN_S = 8.0, 0.6, 4.0
+
+
+@dataclass(frozen=True)
+class Chunk:
+    times_s: Array
+    bone: BoneMotion
+    device: DeviceMotion
+    rigid_mps2: Array
+    skin_mps2: Array
+
+
+def step_count(duration_s: float, step_s: float) -> int:
+    """The number of samples from t = 0 to the duration, both included."""
+    return int(duration_s / step_s + 1e-6) + 1
+
+
+class TissueRun:
+    """Iterate over `chunks()`; afterwards `solve_s` is the time spent stepping."""
+
+    def __init__(self, model: TissueModel, motion: Motion, step_s: float, lead_in_s: float | None = None) -> None:
+        self.model, self.motion, self.step_s = model, motion, step_s
+        self.steps = step_count(motion.duration_s, step_s)
+        opening = motion.sample(step_s * np.arange(min(self.steps, step_count(LOOK_AHEAD_S, step_s))))
+        loads = loads_of(opening, model.patch.gravity)
+        if lead_in_s is None:
+            lead_in_s = 0.0 if starts_at_rest(loads, step_s) else _settling_time_s(model)
+        self._lead_in = lead_in(loads, step_s, lead_in_s)
+        self.lead_in_s = len(self._lead_in) * step_s
+        self.stepper = model.start(step_s, -self.lead_in_s)
+        self.solve_s = 0.0
+
+    def chunks(self, size: int | None = None) -> Iterator[Chunk]:
+        size = size or _CHUNK_STEPS.get(self.model.fidelity, _FAST_CHUNK_STEPS)
+        centre_m = self.model.geometry.device_centre_m
+        if len(self._lead_in):
+            self._advance(self._lead_in)
+        for first in range(0, self.steps, size):
+            times_s = self.step_s * np.arange(first, min(first + size, self.steps))
+            bone = self.motion.sample(times_s)
+            device = self._advance(loads_of(bone, self.model.patch.gravity))
+            skin_mps2 = skin_acceleration_mps2(bone, device, centre_m)
+            if not np.isfinite(skin_mps2).all():
+                raise SolverError(
+                    f"The {self.model.fidelity} model diverged at t = "
+                    f"{times_s[np.isfinite(skin_mps2).all(axis=1).argmin()]:.3f} s. Lower solver.time_step_s."
+                )
+            yield Chunk(times_s, bone, device, bone.specific_force_mps2(centre_m), skin_mps2)
+
+    def _advance(self, loads: Array) -> DeviceMotion:
+        started = time.perf_counter()
+        device = self.stepper.advance(loads)
+        self.solve_s += time.perf_counter() - started
+        return device
+
+
+def skin_response_mps2(model: TissueModel, motion: Motion, step_s: float) -> Array:
+    """The skin acceleration of a whole short run."""
+    return np.vstack([chunk.skin_mps2 for chunk in TissueRun(model, motion, step_s).chunks()])
+
+
+def _settling_time_s(model: TissueModel) -> float:
+    """A multiple of the slowest decay time of the main resonance."""
+    omega = 2 * np.pi * model.resonance_hz
+    ratio = model.patch.tissue.damping_ratio(model.resonance_hz)
+    decay_per_s = omega * (ratio - np.sqrt(max(ratio**2 - 1, 0)))
+    return float(np.clip(_DECAY_TIMES / max(decay_per_s, 1e-9), _SHORTEST_LEAD_IN_S, _LONGEST_LEAD_IN_S))
