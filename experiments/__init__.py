@@ -1,0 +1,19 @@
+"""Every command of `bodysim` as a function that returns data."""
+
+from importlib import import_module
+from typing import Any
+
+# Imported when first used, so that the command line starts at once.
+_MODULES = {
+    "Scenario": "scenario",
+    "jump": "jumping",
+    "load_scenario": "scenario",
+    "simulate": "simulation",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'experiments' has no attribute '{name}'")
+    return getattr(import_module(f"experiments.{_MODULES[name]}"), name)

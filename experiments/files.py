@@ -1,0 +1,94 @@
+"""Writing results: whole or not at all, and never over an input."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bodysim import InputError
+
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+
+
+class OutputFolder:
+    def __init__(self, folder: Path | str, inputs: Iterable[Path] = ()) -> None:
+        self.folder = Path(folder)
+        self._inputs = [path for path in inputs if path.exists()]
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{folder}: cannot create this folder ({error.strerror}). Choose another --out."
+            ) from error
+
+    def require_free(self, names: Iterable[str]) -> None:
+        for path in (self.folder / name for name in names):
+            if path.exists() and any(path.samefile(source) for source in self._inputs):
+                raise InputError(f"{path} is an input and would be overwritten. Choose another --out.")
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[Path]:
+        """A temporary path that takes the place of `name` once the block has ended without an error."""
+        self.require_free([name])
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        temporary = path.with_name(f".{os.getpid()}.{path.name}")
+        try:
+            yield temporary
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+    def write_text(self, name: str, text: str) -> None:
+        with self.writing(name) as path:
+            path.write_text(text, encoding="utf-8")
+
+    def write_json(self, name: str, content: Any) -> None:
+        self.write_text(name, json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+
+    def write_csv(self, name: str, table: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
+        with self.writing(name) as path, path.open("wb") as file:
+            for place, piece in enumerate([table] if isinstance(table, pd.DataFrame) else table):
+                if place == 0:
+                    names = _as_text(pd.Series(piece.columns, dtype="string"))
+                    file.write(pd.DataFrame(columns=names).to_csv(index=False, lineterminator="\n").encode())
+                _write_rows(piece, file)
+
+
+def _write_rows(table: pd.DataFrame, file: Any) -> None:
+    words = table.select_dtypes(exclude=["number", "bool"])
+    if len(table) > 10_000 and words.columns.empty:
+        import pyarrow
+        import pyarrow.csv
+
+        # Ten times as fast as pandas. Single precision keeps the digits short; times need all of theirs.
+        short = table.astype({name: "float32" for name in table.select_dtypes("float") if not name.endswith("_s")})
+        short = short.round({name: 9 for name in short if name.endswith("_s")})
+        columns = pyarrow.Table.from_pandas(short, preserve_index=False)
+        pyarrow.csv.write_csv(columns, file, pyarrow.csv.WriteOptions(include_header=False))
+    else:
+        table = table.assign(**{name: _as_text(words[name].astype("string")) for name in words})
+        file.write(table.to_csv(index=False, header=False, float_format="%.10g", lineterminator="\n").encode())
+
+
+def _as_text(cells: pd.Series) -> pd.Series:
+    """An apostrophe keeps a spreadsheet from running a cell as a formula."""
+    return cells.str.replace(_FORMULA, r"'\1", regex=True)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,126 @@
+"""What a simulation returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from bodysim.base import GRAVITY_MPS2
+from bodysim.motion.smoothing import bandwidth_hz
+from bodysim.tissue.run import TissueRun
+from experiments.bias import SHARES
+from experiments.chain import MotionStatistics, Recordings
+from experiments.motion_source import MotionSource
+from experiments.report import Section
+from experiments.result import File, Result
+from experiments.scenario import Scenario
+from experiments.signal_store import RIGID, SignalStore
+from experiments.tissue_source import TissueSource
+
+_SPECTRUM_S = 60
+
+
+@dataclass(frozen=True)
+class Simulation(Result):
+    """`signals`, `recordings`, `epochs` and `bias` hold the data; `save(folder)` writes them with a report."""
+
+    command: ClassVar[str] = "simulate"
+    scenario: Scenario
+    source: MotionSource
+    tissue: TissueSource
+    store: SignalStore
+    statistics: MotionStatistics
+    recordings: Recordings
+    epochs: pd.DataFrame
+    bias: pd.DataFrame
+
+    @property
+    def signals(self) -> pd.DataFrame:
+        """Slip, rigid and skin acceleration on the solver's time grid."""
+        return self.store.frame()
+
+    @property
+    def run(self) -> TissueRun:
+        return self.tissue.run
+
+    @property
+    def title(self) -> str:
+        return self.scenario.name or f"A device on {self.tissue_label}: {self.source.label}"
+
+    @property
+    def tissue_label(self) -> str:
+        preset = self.scenario.tissue.preset
+        return f"the '{preset}' tissue" if preset else "your tissue"
+
+    def around_peak(self, duration_s: float) -> pd.DataFrame:
+        """The signals for `duration_s` round the largest slip."""
+        count = round(duration_s / self.run.step_s) + 1
+        first = round(self.statistics.peak_time_s / self.run.step_s) - count // 2
+        return self.store.frame(max(0, min(first, self.store.rows - count)), count)
+
+    def answer(self) -> str:
+        figures = self.statistics
+        motion = (
+            f"During {self.source.label}, the device slips up to {1000 * figures.peak_slip_m:.1f} mm on "
+            f"{self.tissue_label} and feels peaks of {figures.peak_skin_mps2 / GRAVITY_MPS2:.2f} g where the bone has "
+            f"{figures.peak_rigid_mps2 / GRAVITY_MPS2:.2f} g"
+        )
+        energy = self.bias[(self.bias["output"] == "met") & self.bias["total_pct"].notna()]
+        if energy.empty:
+            return f"{motion}."
+        row = energy.iloc[0]
+        return (
+            f"{motion}; the {row.estimator} energy estimate is off by {row.total_pct:+.1f} %: "
+            f"{row.tissue_pct:+.1f} from the tissue, {row.sensor_pct:+.1f} from the sensor and "
+            f"{row.interaction_pct:+.1f} from their interaction."
+        )
+
+    def overview(self) -> pd.DataFrame:
+        rows = self.bias[self.bias["epochs"] > 0]
+        return rows[["estimator", "output", "rigid", "measured", *SHARES]].rename(
+            columns=lambda c: c.replace("_pct", " %")
+        )
+
+    def remarks(self) -> list[str]:
+        return [*self.source.notes, *self.tissue.remarks(), *self.recordings.remarks()]
+
+    def cautions(self) -> list[str]:
+        found, resonance_hz = [], self.run.model.resonance_hz
+        if self.scenario.motion.file is not None:
+            rigid = self.around_peak(_SPECTRUM_S)[RIGID].to_numpy()
+            if (limit_hz := bandwidth_hz(rigid, 1 / self.run.step_s)) < resonance_hz:
+                found.append(
+                    f"The motion's bandwidth ends at {limit_hz:.1f} Hz (99 % of its power), below the tissue's "
+                    f"resonance at {resonance_hz:.1f} Hz. If filtering has removed its impacts, the true bias is larger."
+                )
+        return [*found, *self.tissue.cautions(), *self.recordings.cautions()]
+
+    def inputs(self) -> list[Path]:
+        return self.scenario.files
+
+    def files(self) -> Mapping[str, File]:
+        return {
+            "signals.csv": self.store,
+            "recording.csv": self.recordings.measured.table(),
+            "epochs.csv": self.epochs,
+            "bias.csv": self.bias,
+        }
+
+    def details(self) -> dict[str, Any]:
+        run = self.run
+        return {
+            "seed": self.scenario.seed,
+            "settings": self.scenario.resolved(),
+            "tissue": self.tissue.summary(),
+            "sensor": self.recordings.summary(),
+            "motion": self.statistics.summary(),
+            "bias": self.bias.to_dict("records"),
+            "timing": {"solve_s": run.solve_s, "steps": run.steps},
+        }
+
+    def sections(self) -> list[Section]:
+        from experiments.report.simulation import sections
+
+        return sections(self)

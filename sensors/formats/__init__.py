@@ -1,0 +1,1 @@
+"""Every file that an instrument writes."""

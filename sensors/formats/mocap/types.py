@@ -1,0 +1,22 @@
+"""What a motion file holds, in the file's own unit and axes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sensors.base import Array
+
+
+@dataclass(frozen=True)
+class PointFile:
+    kind: Literal["markers", "skeleton", "pose"]
+    names: tuple[str, ...]
+    times_s: Array
+    positions: Array  # (frames, points, 3); NaN where the file marks a gap
+    unit: str | None = None
+    rotations: Array | None = None  # (frames, points, 3, 3), from each point's axes to the laboratory's
+
+
+@dataclass(frozen=True)
+class AccelerationFile:
+    times_s: Array
+    acceleration_mps2: Array

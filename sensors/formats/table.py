@@ -1,0 +1,145 @@
+"""One tolerant reader for every delimited table, whatever wrote it."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sensors.base import Array
+from sensors.errors import InputError
+from sensors.formats.text import encoding_of
+
+_SAMPLE_LINES = 400
+_MISSING = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
+_NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_DATE = re.compile(r"\d{1,4}[-/.:]\d{1,2}[-/.:]\d{1,4}.*")
+_UNIT_ROW_CELL = re.compile(r"[(\[]?(m?s|sec|[cm]?m|m?g|m/s(\^?2|²)|-*)[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    preamble: list[list[str]]  # the rows above the data, as cells, without the empty ones
+    cells: pd.DataFrame  # columns by position; the index is the line in the file
+
+    @property
+    def names(self) -> list[str]:
+        """The header, with the units of a units row in brackets. Empty if there is none."""
+        rows = [row for row in self.preamble[-2:] if sum(map(bool, row)) > self.cells.shape[1] / 2]
+        if not rows:
+            return []
+        width = self.cells.shape[1]
+        rows = [(row + [""] * width)[:width] for row in rows]
+        if len(rows) == 2 and all(_UNIT_ROW_CELL.fullmatch(cell) for cell in rows[1]):
+            return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(*rows, strict=True)]
+        return rows[-1]
+
+    def numbers(self, columns: list[int]) -> Array:
+        """Those columns as floats, NaN where a cell is empty."""
+        return np.column_stack([self._numbers(column) for column in columns])
+
+    def _numbers(self, column: int) -> Array:
+        if column >= self.cells.shape[1]:
+            return np.full(len(self.cells), np.nan)
+        cells = self.cells[column]
+        if not pd.api.types.is_numeric_dtype(cells):
+            text = cells.astype("string").str.strip().str.replace("−", "-").str.replace(",", ".")
+            cells = pd.to_numeric(text, errors="coerce")
+            wrong = cells.isna() & text.notna() & ~text.isin(_MISSING)
+            if wrong.any():
+                line = wrong.idxmax()
+                raise InputError(
+                    f"{self.path}, line {line}, column {column + 1}: '{self.cells[column][line]}' is not a number. "
+                    "Correct it or leave the cell empty."
+                )
+        return cells.to_numpy(dtype=float, na_value=np.nan)
+
+
+def read_table(path: Path) -> Table:
+    encoding = encoding_of(path)
+    with path.open(encoding=encoding, errors="replace") as file:
+        lines = [line.rstrip("\n") for line in islice(file, _SAMPLE_LINES)]
+    delimiter = _find_delimiter(lines)
+    rows = [_split(line, delimiter) for line in lines]
+    first = _first_data_row(path, rows)
+    width = max(len(row) for row in rows[max(first - 3, 0) :])
+    comma = delimiter != "," and any("," in cell and _NUMBER.fullmatch(cell) for row in rows[first:] for cell in row)
+    try:
+        with path.open(encoding=encoding, errors="replace") as file:
+            for _ in range(first):
+                file.readline()
+            cells = pd.read_csv(
+                file,
+                sep=delimiter or r"\s+",
+                header=None,
+                names=range(width),
+                index_col=False,
+                decimal="," if comma else ".",
+                na_values=_MISSING,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,
+            )
+    except pd.errors.ParserError as error:
+        raise InputError(
+            f"{path}: the rows differ in length or a quote is left open ({str(error).strip()}, counting from line "
+            f"{first + 1}). Mend that row."
+        ) from error
+    cells.index += first + 1
+    used = np.flatnonzero(cells.notna().any())[-1] + 1
+    return Table(
+        path, [row for row in rows[:first] if any(row)], _without_footer(cells.iloc[:, :used].dropna(how="all"))
+    )
+
+
+def _split(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return line.split()
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        return [line]
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _DATE.fullmatch(cell))
+
+
+def _is_data(row: list[str]) -> bool:
+    filled = [cell for cell in row if cell not in _MISSING]
+    return bool(filled) and sum(map(_is_value, filled)) > len(filled) / 2
+
+
+def _find_delimiter(lines: list[str]) -> str | None:
+    """The one that cuts the last lines into the most values and the least else. None is white space."""
+    tail = [line for line in lines if line.strip()][-20:]
+
+    def score(delimiter: str | None) -> int:
+        kinds = Counter(_is_value(cell) for line in tail for cell in _split(line, delimiter) if cell not in _MISSING)
+        return kinds[True] - kinds[False]
+
+    return max(("\t", ";", ",", "|", None), key=score)
+
+
+def _first_data_row(path: Path, rows: list[list[str]]) -> int:
+    """Title lines can hold numbers too, but not three such lines in a row."""
+    filled = [i for i, row in enumerate(rows) if any(row)]
+    for place, i in enumerate(filled):
+        if all(_is_data(rows[j]) for j in filled[place : place + 3]):
+            return i
+    raise InputError(f"{path}: no rows of numbers in the first {_SAMPLE_LINES} lines. Export the data as CSV.")
+
+
+def _without_footer(cells: pd.DataFrame) -> pd.DataFrame:
+    end = len(cells)
+    while end > max(len(cells) - 5, 1):
+        row = [str(cell).strip() for cell in cells.iloc[end - 1].dropna()]
+        if _is_value(row[0]) or (len(row) > 1 and _is_data(row) and pd.isna(cells.iloc[end - 1, 0])):
+            break
+        end -= 1
+    return cells.iloc[:end]

@@ -1,0 +1,33 @@
+"""What an instrument hands over."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sensors.base import Array
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Evenly spaced samples from t = 0, NaN where there are none.
+
+    Acceleration is specific force in m/s², of shape (n, 3), in the sensor's own axes. An ECG is in mV, (n, leads).
+    """
+
+    samples: Array
+    rate_hz: float
+    has_gravity: bool = True  # False where the instrument has removed it
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    @property
+    def times_s(self) -> Array:
+        return np.arange(len(self.samples)) / self.rate_hz
+
+    def table(self) -> pd.DataFrame:
+        """An acceleration recording as the columns of recording.csv."""
+        columns = ["time_s", *(f"a{axis}_mps2" for axis in "xyz")]
+        return pd.DataFrame(np.column_stack([self.times_s, self.samples]), columns=columns)
