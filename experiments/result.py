@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import pandas as pd
 
@@ -16,7 +16,7 @@ from experiments.report import Section, render
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "scipy", "numba", "pandas", "fenics-dolfinx", "dolfinx-solver-real", "gmsh")
-File = pd.DataFrame | Iterable[pd.DataFrame] | str  # a table for CSV, whole or in pieces, or a file's text
+File: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame] | str  # a table, whole or in pieces, or a file's text
 
 
 class Result(ABC):

@@ -93,7 +93,7 @@ class Simulation(Result):
             if (limit_hz := bandwidth_hz(rigid, 1 / self.run.step_s)) < resonance_hz:
                 found.append(
                     f"The motion's bandwidth ends at {limit_hz:.1f} Hz (99 % of its power), below the tissue's "
-                    f"resonance at {resonance_hz:.1f} Hz. If filtering has removed its impacts, the true bias is larger."
+                    f"resonance at {resonance_hz:.1f} Hz. If filtering removed its impacts, the bias is larger."
                 )
         return [*found, *self.tissue.cautions(), *self.recordings.cautions()]
 
