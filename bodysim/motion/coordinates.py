@@ -1,0 +1,112 @@
+"""The six coordinates of a bone, carried with their first two time derivatives so that they cannot disagree.
+
+A *jet* is an array whose first axis holds a value, its rate and its acceleration, and whose last axis is time.
+Coordinates are a jet of shape (3, 6, n): x (forward), y (left) and z (up) in m, then roll, pitch and yaw in rad.
+The bone's axes turn into the laboratory's by R = Rz(yaw) Ry(pitch) Rx(roll); positive pitch leans forward.
+"""
+
+import numpy as np
+from numba import njit
+
+from bodysim.base import Array
+
+X, Y, Z, ROLL, PITCH, YAW = range(6)
+
+
+def product(a: Array, b: Array) -> Array:
+    return np.array([a[0] * b[0], a[1] * b[0] + a[0] * b[1], a[2] * b[0] + 2 * a[1] * b[1] + a[0] * b[2]])
+
+
+def composed(value: Array, slope: Array, curvature: Array, inner: Array) -> Array:
+    """The jet of f(u), from f, f′ and f″ at u and the jet of u."""
+    return np.array([value, slope * inner[1], curvature * inner[1] ** 2 + slope * inner[2]])
+
+
+def fade(times_s: Array, start_s: float, length_s: float) -> Array:
+    """A jet that rises from 0 to 1 with no jump in its first three derivatives."""
+    s = (times_s - start_s) / length_s
+    value = s**4 * (35 - 84 * s + 70 * s**2 - 20 * s**3)
+    return np.array([value, 140 * (s - s**2) ** 3 / length_s, 420 * (s - s**2) ** 2 * (1 - 2 * s) / length_s**2])
+
+
+@njit(cache=True, fastmath=True)
+def periodic(harmonics: Array, cycles: Array) -> Array:
+    """The jet of Re Σ c[j, k − 1] exp(2πi k φ) for each row j of `harmonics`, from the jet of φ."""
+    rows, orders = harmonics.shape
+    real, imaginary = harmonics.real.copy(), harmonics.imag.copy()
+    cosine, sine = np.empty(orders), np.empty(orders)
+    order = 2 * np.pi * np.arange(1, orders + 1)
+    jet = np.empty((3, rows, cycles.shape[1]))
+    for i in range(cycles.shape[1]):
+        angle = 2 * np.pi * (cycles[0, i] % 1.0)
+        first = power = complex(np.cos(angle), np.sin(angle))
+        for k in range(orders):
+            cosine[k], sine[k] = power.real, power.imag
+            power *= first
+        for j in range(rows):
+            value = slope = curvature = 0.0
+            for k in range(orders):
+                term = real[j, k] * cosine[k] - imaginary[j, k] * sine[k]
+                value += term
+                slope -= order[k] * (real[j, k] * sine[k] + imaginary[j, k] * cosine[k])
+                curvature -= order[k] ** 2 * term
+            jet[0, j, i] = value
+            jet[1, j, i] = slope * cycles[1, i]
+            jet[2, j, i] = curvature * cycles[1, i] ** 2 + slope * cycles[2, i]
+    return jet
+
+
+class Wander:
+    """Smooth noise of unit variance: cubic B-splines with random weights. A longer one begins as a shorter one does."""
+
+    _VARIANCE = 151 / 315  # the integral of the squared B-spline
+
+    def __init__(self, random: np.random.Generator, rows: int, spacing_s: float, duration_s: float) -> None:
+        self._spacing_s = spacing_s
+        self._weights = random.standard_normal((int(duration_s / spacing_s) + 6, rows)) / np.sqrt(self._VARIANCE)
+
+    def __call__(self, times_s: Array) -> Array:
+        return _b_splines(self._weights, self._spacing_s, times_s)
+
+
+@njit(cache=True, fastmath=True)
+def _b_splines(weights: Array, spacing_s: float, times_s: Array) -> Array:
+    jet = np.empty((3, weights.shape[1], len(times_s)))
+    for j in range(weights.shape[1]):
+        for i in range(len(times_s)):
+            knot = min(max(int(times_s[i] / spacing_s), 0), len(weights) - 4)
+            s = times_s[i] / spacing_s - knot
+            a, b, c, d = weights[knot, j], weights[knot + 1, j], weights[knot + 2, j], weights[knot + 3, j]
+            slope, curvature, jerk = (c - a) / 2, a - 2 * b + c, d - a + 3 * (b - c)
+            jet[0, j, i] = (a + 4 * b + c) / 6 + s * (slope + s * (curvature / 2 + s * jerk / 6))
+            jet[1, j, i] = (slope + s * (curvature + s * jerk / 2)) / spacing_s
+            jet[2, j, i] = (curvature + s * jerk) / spacing_s**2
+    return jet
+
+
+@njit(cache=True, fastmath=True)
+def in_bone_axes(q: Array) -> Array:
+    """The four fields of `BoneMotion`, from the coordinates q. For roll φ, pitch θ and yaw ψ,
+
+    ω = (φ̇ − ψ̇ sin θ, θ̇ cos φ + ψ̇ cos θ sin φ, ψ̇ cos θ cos φ − θ̇ sin φ), and α = ω̇.
+    """
+    out = np.empty((4, q.shape[2], 3))
+    for i in range(q.shape[2]):
+        sin_roll, sin_pitch, sin_yaw = np.sin(q[0, ROLL, i]), np.sin(q[0, PITCH, i]), np.sin(q[0, YAW, i])
+        cos_roll, cos_pitch, cos_yaw = np.cos(q[0, ROLL, i]), np.cos(q[0, PITCH, i]), np.cos(q[0, YAW, i])
+        roll_rate, pitch_rate, yaw_rate = q[1, ROLL, i], q[1, PITCH, i], q[1, YAW, i]
+        ahead, left = cos_yaw * q[2, X, i] + sin_yaw * q[2, Y, i], cos_yaw * q[2, Y, i] - sin_yaw * q[2, X, i]
+        # The four vectors in the axes that have yawed and pitched, but not yet rolled.
+        vectors = (
+            (cos_pitch * ahead - sin_pitch * q[2, Z, i], left, sin_pitch * ahead + cos_pitch * q[2, Z, i]),
+            (-sin_pitch, 0.0, cos_pitch),
+            (roll_rate - yaw_rate * sin_pitch, pitch_rate, yaw_rate * cos_pitch),
+            (
+                q[2, ROLL, i] - q[2, YAW, i] * sin_pitch - yaw_rate * pitch_rate * cos_pitch,
+                q[2, PITCH, i] + roll_rate * yaw_rate * cos_pitch,
+                q[2, YAW, i] * cos_pitch - yaw_rate * pitch_rate * sin_pitch - roll_rate * pitch_rate,
+            ),
+        )
+        for j, (x, y, z) in enumerate(vectors):
+            out[j, i, 0], out[j, i, 1], out[j, i, 2] = x, cos_roll * y + sin_roll * z, cos_roll * z - sin_roll * y
+    return out

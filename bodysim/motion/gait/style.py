@@ -1,0 +1,84 @@
+"""One person's way of walking or running: the stride rate and the mean stride at any speed."""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from bodysim.base import GRAVITY_MPS2 as G
+from bodysim.base import Array
+from bodysim.motion.coordinates import X, Y, Z
+
+HIGHEST_HZ = 20.0
+
+# Ours. Five people show too little of the spread between people, so each coordinate also gets a log-normal factor.
+# Flight fixes the size of a runner's bounce, which therefore varies least.
+_SIZE_SPREAD = {"walk": np.array([0.2, 0.2, 0.12, 0.2, 0.2, 0.2]), "run": np.array([0.2, 0.2, 0.05, 0.2, 0.2, 0.2])}
+_EXTRAPOLATION = 1.1  # amplitudes stop growing this far above the fastest fitted trial
+
+# Ours. The markers were low-passed, so the heel's strike is added: a Ricker wavelet, cut off smoothly at HIGHEST_HZ.
+_STRIKE_G = {"walk": 0.15, "run": 0.6}  # its height at the chest, at the mean speed of the fitted trials
+_STRIKE_HZ, _STRIKE_SPREAD = 12.0, 0.35
+_STRIKE_AT_SITE = {"waist": 1.5, "hip": 1.5, "thigh": 2.5, "foot": 4.0, "wrist": 0.5}
+_ON_ONE_LEG = ("thigh", "foot")
+
+
+@cache
+def _coefficients() -> dict[str, Any]:
+    return json.loads(files(__package__).joinpath("coefficients.json").read_text())
+
+
+class Style:
+    """People of any height H move alike at one Froude number Fr = v / √(gH).
+
+    Harmonic k of each coordinate is (mean + spread · ξ) · (Fr / Fr₀)^p, with ξ this person's complex normal draw.
+    """
+
+    def __init__(self, gait: str, site: str, height_m: float, random: np.random.Generator) -> None:
+        self._gait, self._site, self._height_m = gait, site, height_m
+        self._fit = _coefficients()[gait]
+        fitted = {name: np.array(values) for name, values in self._fit["sites"][site].items()}
+        # The draws do not depend on the site: a seed is the same person at all of them.
+        self._rate_factor = np.exp(self._fit["stride_rate"]["spread"] * _draw(random, 1)[0])
+        size = np.exp(_SIZE_SPREAD[gait] * _draw(random, 6))
+        own = (_draw(random, fitted["spread"].shape) + 1j * _draw(random, fitted["spread"].shape)) / np.sqrt(2)
+        self._shape = size[:, None] * (fitted["real"] + 1j * fitted["imaginary"] + fitted["spread"] * own)
+        self._exponent = fitted["exponent"]
+        strength, backward, sideways = _draw(random, 3)
+        self._strike_g = np.zeros(6)
+        self._strike_g[[X, Y, Z]] = -0.5 + 0.25 * backward, 0.3 * sideways, 1.0
+        self._strike_g *= _STRIKE_G[gait] * _STRIKE_AT_SITE.get(site, 1.0) * np.exp(_STRIKE_SPREAD * strength)
+
+    def _froude(self, speed_kmh: float) -> float:
+        return speed_kmh / 3.6 / np.sqrt(G * self._height_m)
+
+    def stride_hz(self, speed_kmh: float) -> float:
+        froude, line = self._froude(speed_kmh), self._fit["stride_rate"]
+        scaled = np.exp(line["intercept"] + line["slope"] * (np.log(froude) if self._gait == "walk" else froude))
+        return float(self._rate_factor * scaled * np.sqrt(G / self._height_m))
+
+    def stride(self, speed_kmh: float) -> Array:
+        """The harmonics of the six coordinates, in m and rad, over a stride that starts as the right foot lands."""
+        stride_hz = self.stride_hz(speed_kmh)
+        orders = np.arange(1, int(HIGHEST_HZ / stride_hz) + 1)
+        pace = min(self._froude(speed_kmh), _EXTRAPOLATION * self._fit["highest_froude"]) / self._fit["froude"]
+        harmonics = pace * self._strike_g[:, None] * self._strikes(orders, stride_hz)
+        shape = (self._shape * pace ** self._exponent[:, None])[:, : len(orders)]
+        harmonics[:, : shape.shape[1]] += shape
+        harmonics[:3] *= -G / (2 * np.pi * stride_hz * orders) ** 2  # from acceleration in g to position
+        return harmonics
+
+    def _strikes(self, orders: Array, stride_hz: float) -> Array:
+        """The harmonics of both feet's strikes, each of height 1 before the cut-off."""
+        ratio = orders * stride_hz / _STRIKE_HZ
+        taper = 1 - (orders * stride_hz / HIGHEST_HZ) ** 8
+        right = 4 * stride_hz / (np.sqrt(np.pi) * _STRIKE_HZ) * ratio**2 * np.exp(-(ratio**2)) * taper
+        left = np.outer([1, -1, 1, -1, 1, -1], (-1.0) ** orders) * (0.25 if self._site in _ON_ONE_LEG else 1.0)
+        return right * (1 + left) + 0j
+
+
+def _draw(random: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
+    """Normal, but never so far out as to give a gait that nobody has."""
+    return random.standard_normal(shape).clip(-2.5, 2.5)

@@ -1,0 +1,175 @@
+"""Fit bodysim/motion/gait/coefficients.json to the recordings under $BODYSIM_DATA. docs/activities.md has the model.
+
+Waveforms come from the markers of three walkers (Schreiber and Moissenet, 2019) and two runners (Hamner and Delp,
+2013), stride rates from 24 people (Slade et al., 2021). No accelerometer recording is read: those are the test.
+"""
+
+import json
+import os
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import make_interp_spline
+
+from bodysim.base import GRAVITY_MPS2 as G
+from bodysim.base import Array
+from bodysim.motion.capture.markers import CaptureSettings
+from bodysim.motion.capture.orientation import anatomical, fit_rotations
+from bodysim.motion.capture.trunk import in_standard_laboratory
+from bodysim.motion.coordinates import ROLL, YAW, X, Y, Z
+from experiments.motion_file import markers_of
+from sensors.formats.mocap import read_motion
+
+TARGET = Path(__file__).parents[1] / "bodysim/motion/gait/coefficients.json"
+FILES = {"walk": "walk_overground_c3d/*.c3d", "run": "run_treadmill_trc/*.trc"}
+ORDERS = {"walk": 8, "run": 12}  # the harmonics of the stride that the laboratories' low-passes left
+EXPONENTS = {"walk": (0.5, 2.0), "run": (0.0, 2.0)}  # a few trials must not make slow walking more vigorous than fast
+C7_SHARE = 0.85  # of a person's height; the files do not give it
+# For each site: the markers whose mean is its place, and those that give its orientation. # is the side.
+MARKERS = {
+    "walk": {
+        "chest": ("SJN SXS", "SJN SXS CV7 TV10"),
+        "waist": ("L_IAS R_IAS", "L_IAS R_IAS L_IPS R_IPS"),
+        "thigh": ("#_FTC #_FLE", "#_FTC #_FLE #_FME"),
+        "back": ("CV7", ""),
+        "biceps": ("#_SAE #_HLE", ""),
+        "hip": ("#_IAS", ""),
+        "wrist": ("#_RSP #_UHE", ""),
+        "foot": ("#_FM2", ""),
+    },
+    "run": {
+        "chest": ("CLAV", "CLAV C7 LACR RACR"),
+        "waist": ("LASI RASI", "LASI RASI LPSI RPSI"),
+        "thigh": ("#TH1 #TH2 #TH3", "#TH1 #TH2 #TH3"),
+        "back": ("C7", ""),
+        "biceps": ("#UA1 #UA2 #UA3", ""),
+        "hip": ("#ASI", ""),
+        "wrist": ("#FAradius #FAulna", ""),
+        "foot": ("#TOE", ""),
+    },
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One side of one recording; the left is mirrored into a right."""
+
+    person: str
+    height_m: float
+    froude: float
+    stride_hz: float
+    harmonics: dict[str, Array]  # by site, (6, orders): accelerations in g and angles in rad
+
+
+def fourier(times_s: Array, signals: Array, stride_hz: float, orders: int) -> tuple[Array, float]:
+    """The least-squares harmonics of each column, and the squared residual."""
+    waves = np.exp(2j * np.pi * stride_hz * np.outer(times_s, np.arange(1, orders + 1)))
+    basis = np.column_stack([waves.real, -waves.imag, np.ones(len(times_s))])
+    fitted = np.linalg.lstsq(basis, signals, rcond=None)[0]
+    return (fitted[:orders] + 1j * fitted[orders:-1]).T, float(np.sum((signals - basis @ fitted) ** 2))
+
+
+def shifted(harmonics: Array, cycles: float) -> Array:
+    return harmonics * np.exp(2j * np.pi * cycles * np.arange(1, harmonics.shape[-1] + 1))
+
+
+def trials_of(path: Path, gait: str) -> list[Trial]:
+    markers = in_standard_laboratory(markers_of(path, read_motion(path)), CaptureSettings())[0]
+    times_s = np.linspace(0, np.ptp(markers.times_s), len(markers.times_s))
+
+    def points(names: str, side: str = "R") -> Array:
+        return markers.positions[:, [markers.index(name) for name in names.replace("#", side).split()]]
+
+    chest, back = (points(MARKERS[gait][site][0]).mean(axis=1) for site in ("chest", "back"))
+    ahead = np.array([np.sign(np.mean(chest[:, 0] - back[:, 0])), 0.0, 0.0])  # both laboratories travel along x
+    facing = np.array([ahead[0], ahead[0], 1.0])
+
+    def channels(site: str, side: str) -> Array:
+        place, cluster = MARKERS[gait][site]
+        values = np.zeros((len(times_s), 6))
+        values[:, :3] = make_interp_spline(times_s, facing * points(place, side).mean(axis=1), k=5)(times_s, 2) / G
+        if cluster:
+            turned = anatomical(fit_rotations(facing * points(cluster, side)), np.tile([1.0, 0, 0], (len(times_s), 1)))
+            values[:, 3:] = turned.as_euler("ZYX")[:, ::-1]
+        values[:, [Y, ROLL, YAW]] *= 1 if side == "R" else -1
+        return values[3:-3]
+
+    feet = np.column_stack([points(MARKERS[gait]["foot"][0], side)[:, 0] - chest for side in "RL"])
+    candidates_hz = np.arange(0.75, 1.5, 0.002) if gait == "walk" else np.arange(1.1, 1.9, 0.001)
+    stride_hz = min(candidates_hz, key=lambda rate_hz: fourier(times_s, feet, rate_hz, 4)[1])
+    speed_mps = float(path.stem[-1]) if gait == "run" else np.ptp(chest[:, 0]) / times_s[-1]
+    height_m = float(back[:, 2].mean() / C7_SHARE)
+    found = []
+    for side in "RL":
+        fits = {s: fourier(times_s[3:-3], channels(s, side), stride_hz, ORDERS[gait])[0] for s in MARKERS[gait]}
+        # Align on the chest's bounce, taking the one of its two peaks at which this foot is nearer to its hardest stop.
+        peak, stop = -np.angle(fits["chest"][Z, 1]) / (4 * np.pi), -np.angle(-fits["foot"][X, 0]) / (2 * np.pi)
+        peak += 0.5 * (np.cos(2 * np.pi * (peak - stop)) < 0)
+        aligned = {site: shifted(fit, peak) for site, fit in fits.items()}
+        found.append(Trial(path.stem.split("_")[0], height_m, speed_mps / np.sqrt(G * height_m), stride_hz, aligned))
+    return found
+
+
+def within_people(people: Array, x: Array, y: Array) -> tuple[Array, Array]:
+    """The common slope of y on x when each person has an intercept of their own, and those intercepts."""
+    fitted = np.linalg.lstsq(np.column_stack([x, pd.get_dummies(people).to_numpy(float)]), y, rcond=None)[0]
+    return fitted[0], fitted[1:]
+
+
+def fit_stride_rate(table: pd.DataFrame, gait: str) -> dict[str, float]:
+    """ln(f √(H/g)) is a straight line in ln Fr for walking, and in Fr for running."""
+    x = np.log(table.froude) if gait == "walk" else table.froude
+    slope, intercepts = within_people(table.person, x, np.log(table.stride_hz * np.sqrt(table.height_m / G)))
+    return {"intercept": intercepts.mean(), "slope": slope, "spread": intercepts.std(ddof=1)}
+
+
+def fit_waveforms(trials: list[Trial], gait: str) -> dict[str, object]:
+    people, froude = np.array([t.person for t in trials]), np.array([t.froude for t in trials])
+    reference = np.exp(np.log(froude).mean())
+    sites = {}
+    for site in MARKERS[gait]:
+        harmonics = np.array([trial.harmonics[site] for trial in trials])
+        sizes = np.log(np.linalg.norm(harmonics, axis=2) + 1e-12)
+        exponent = within_people(people, np.log(froude), sizes)[0].clip(*EXPONENTS[gait])
+        harmonics /= (froude / reference)[:, None, None] ** exponent[:, None]
+        weights = 1 / (people == people[:, None]).sum(axis=1)  # every person counts once
+        mean = np.average(harmonics, axis=0, weights=weights)
+        spread = np.sqrt(np.average(np.abs(harmonics - mean) ** 2, axis=0, weights=weights))
+        sites[site] = exponent, mean, spread
+    # A stride begins where the chest's upward acceleration rises fastest: as the foot takes the weight.
+    jerk = 1j * np.arange(1, ORDERS[gait] + 1) * sites["chest"][1][Z]
+    strike = max(np.arange(-0.25, 0, 0.002), key=lambda cycles: shifted(jerk, cycles).real.sum())
+    return {
+        "froude": reference,
+        "highest_froude": froude.max(),
+        "sites": {
+            site: {"exponent": p, "real": shifted(c, strike).real, "imaginary": shifted(c, strike).imag, "spread": s}
+            for site, (p, c, s) in sites.items()
+        },
+    }
+
+
+def fit(data: Path) -> dict[str, object]:
+    rates = pd.read_csv(data / "speed_calorimetry/steady_state.csv").rename(columns={"subject": "person"})
+    rates = rates.assign(stride_hz=1 / rates.stride_time_s, froude=rates.speed_m_s / np.sqrt(G * rates.height_m))
+    coefficients: dict[str, object] = {"format_version": 1}
+    for gait, pattern in FILES.items():
+        trials = [trial for path in sorted(data.glob(pattern)) for trial in trials_of(path, gait)]
+        measured = pd.DataFrame(trials[::2]).drop(columns="harmonics")
+        print(measured.round(3).to_string(index=False), file=sys.stderr)
+        table = pd.concat([rates[rates.activity == gait], measured], ignore_index=True)
+        coefficients[gait] = {"stride_rate": fit_stride_rate(table, gait), **fit_waveforms(trials, gait)}
+    return coefficients
+
+
+if __name__ == "__main__":
+    rounded = json.loads(
+        json.dumps(fit(Path(os.environ["BODYSIM_DATA"])), default=np.ndarray.tolist),
+        parse_float=lambda digits: round(float(digits), 5) + 0.0,
+    )
+    text = re.sub(r"\[[^][]*]", lambda row: json.dumps(json.loads(row[0])), json.dumps(rounded, indent=1))
+    Path(sys.argv[1] if sys.argv[1:] else TARGET).write_text(text + "\n")
