@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from bodysim import InputError
 from bodysim.base import Array
 from bodysim.tissue.run import Chunk, TissueRun
 from experiments.progress import Progress, silent
 from sensors import Recording
-from sensors.accelerometer import Accelerometer, Sensor
+from sensors.accelerometer import Accelerometer, Quality, Sensor
+
+MAX_SAMPLES = 40_000_000  # of each recording: 4 GB for the four
 
 
 @dataclass(frozen=True)
@@ -18,15 +22,25 @@ class Recordings:
     skin: Recording  # a perfect sensor in the device
     sensor_only: Recording  # the real sensor, fixed to the bone
     measured: Recording  # the real sensor in the device
+    quality: Quality  # of `measured`
 
-    def summary(self) -> dict[str, float]:
-        return {"rate_hz": self.measured.rate_hz}
+    def summary(self) -> dict[str, Any]:
+        quality = self.quality
+        return {
+            "part": quality.part.name,
+            "rate_hz": self.measured.rate_hz,
+            "snr_db": quality.snr_db,
+            "clipped_share": quality.clipped_share,
+            "missing_share": quality.missing_share,
+            "specification": quality.part.model_dump(mode="json", exclude_none=True),
+            "unit": quality.unit.summary(),
+        }
 
     def remarks(self) -> list[str]:
-        return [f"The sensor samples at {self.measured.rate_hz:g} Hz."]
+        return self.quality.remarks()
 
     def cautions(self) -> list[str]:
-        return []
+        return self.quality.cautions()
 
 
 class MotionStatistics:
@@ -71,6 +85,11 @@ def record(
     chunk_steps: int | None = None,
 ) -> Recordings:
     """Run the tissue, showing each chunk to the observers. The real sensor has the same noise in both places."""
+    if (samples := run.steps * run.step_s * sensor.rate_hz) > MAX_SAMPLES:
+        raise InputError(
+            f"The sensor would take {samples:,.0f} samples, past the limit of {MAX_SAMPLES:,}. "
+            "Lower sensor.rate_hz or motion.duration_s."
+        )
     kinds = (sensor.perfect(), sensor.perfect(), sensor, sensor)
     instruments = [Accelerometer(kind, seed, 1 / run.step_s) for kind in kinds]
     stage = f"Moving the tissue ({run.model.fidelity})"
@@ -81,4 +100,5 @@ def record(
         for observer in observers:
             observer(chunk)
         progress(stage, float(chunk.times_s[-1] / run.step_s + 1) / run.steps)
-    return Recordings(*(instrument.finish() for instrument in instruments))
+    rigid, skin, sensor_only, measured = (instrument.finish() for instrument in instruments)
+    return Recordings(rigid, skin, sensor_only, measured, instruments[-1].quality)

@@ -1,0 +1,86 @@
+"""An accelerometer's analogue frequency response, and finite filters that reproduce it on sampled signals."""
+
+import numpy as np
+from scipy import signal, special
+
+from sensors.base import Array
+from sensors.errors import InputError
+from sensors.sensor import Sensor
+from sensors.specification import Specification
+
+_DECAY_TIMES = 12.0
+_LEAD_SAMPLES = 48  # five standard deviations of the ringing of `_edge`
+_MAX_TAPS = 2**21
+_IMAGES = 64
+
+
+def filter_poles(part: Specification) -> Array:
+    """Of the Butterworth bandwidth filter, in Hz, as (order, 3)."""
+    if part.corners_hz is None:
+        return np.empty((0, 3), complex)
+    return np.outer(signal.buttap(part.filter_order or 1)[1], part.corners_hz)
+
+
+def sensor_poles(sensor: Sensor) -> Array:
+    """The filter's and the proof mass's, s² + 2ζ f₀ s + f₀² = 0, as far as they are switched on."""
+    part = sensor.specification()
+    poles = filter_poles(part) if sensor.has("bandwidth") else np.empty((0, 3), complex)
+    if part.resonance_hz and sensor.has("resonance"):
+        pair = part.resonance_hz * np.roots([1, 2 * (part.damping_ratio or 0.7), 1])
+        poles = np.vstack([poles, np.outer(pair, np.ones(3))])
+    return poles
+
+
+def response(poles: Array, frequencies_hz: Array) -> Array:
+    """H(f) = Π p / (p − if), for each axis."""
+    return np.prod(poles / (poles - 1j * np.asarray(frequencies_hz)[:, None, None]), axis=1)
+
+
+def noise_gain(part: Specification, frequencies_hz: Array) -> Array:
+    """The power of filtered white noise after sampling, Σₖ |H(f + k·rate)|². Without a filter it is flat."""
+    if part.corners_hz is None:
+        return np.ones((len(frequencies_hz), 3))
+    corners, power = np.array(part.corners_hz) / part.rate_hz, 2 * (part.filter_order or 1)
+    shares = np.asarray(frequencies_hz)[:, None] / part.rate_hz
+    near = sum(1 / (1 + ((shares + image) / corners) ** power) for image in range(-_IMAGES, _IMAGES + 1))
+    # The images further out, as an integral.
+    beyond = special.betainc(1 - 1 / power, 1 / power, 1 / (1 + ((_IMAGES + 0.5) / corners) ** power))
+    return near + 2 * corners * beyond / np.sinc(1 / power)
+
+
+def signal_taps(sensor: Sensor, input_rate_hz: float) -> tuple[Array, int] | None:
+    """Taps (n, 3) with the analogue gain and phase up to 0.4 of the input rate, and how many of them look ahead.
+
+    Unlike a bilinear transform this warps no frequency, and it holds for poles far above the input rate.
+    """
+    poles = sensor_poles(sensor)
+    band_limited = not sensor.has("aliasing") and sensor.rate_hz < input_rate_hz
+    if not len(poles) and not band_limited:
+        return None
+    lead = int(np.ceil(_LEAD_SAMPLES * (input_rate_hz / sensor.rate_hz if band_limited else 1)))
+    count = 2 * (lead + _decay_samples(poles, input_rate_hz) // 2 + 1)
+    frequencies_hz = np.fft.rfftfreq(count, 1 / input_rate_hz)
+    gains, kept = response(poles, frequencies_hz), _edge(frequencies_hz / input_rate_hz)
+    gains = kept * gains + (1 - kept) * gains[-1].real  # a real filter has no phase at half its rate
+    if band_limited:
+        gains *= _edge(frequencies_hz / sensor.rate_hz)
+    return np.roll(np.fft.irfft(gains, axis=0), lead, axis=0), lead
+
+
+def noise_taps(part: Specification) -> Array:
+    """Taps (n, 3) that give unit white noise at the output rate the spectrum of `noise_gain`."""
+    half = 16 + _decay_samples(filter_poles(part), part.rate_hz)
+    gains = np.sqrt(noise_gain(part, np.fft.rfftfreq(2 * half, 1 / part.rate_hz)))
+    return np.roll(np.fft.irfft(gains, axis=0), half, axis=0)
+
+
+def _edge(share_of_rate: Array) -> Array:
+    """Falls smoothly from 1 at 0.4 of a rate to 0 at half of it."""
+    return 0.5 * special.erfc((share_of_rate[:, None] - 0.45) / 0.024)
+
+
+def _decay_samples(poles: Array, rate_hz: float) -> int:
+    count = int(_DECAY_TIMES * rate_hz / (2 * np.pi * np.abs(poles.real).min())) if len(poles) else 0
+    if count > _MAX_TAPS:
+        raise InputError("sensor: it rings too long to simulate at this time step. Raise its bandwidth or damping.")
+    return count
