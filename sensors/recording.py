@@ -27,7 +27,16 @@ class Recording:
     def times_s(self) -> Array:
         return np.arange(len(self.samples)) / self.rate_hz
 
+    def gaps_s(self) -> Array:
+        """The start and end of each stretch without samples, as (n, 2)."""
+        return stretches(np.isnan(self.samples).any(axis=1)) / self.rate_hz
+
     def table(self) -> pd.DataFrame:
         """An acceleration recording as the columns of recording.csv."""
         columns = ["time_s", *(f"a{axis}_mps2" for axis in "xyz")]
         return pd.DataFrame(np.column_stack([self.times_s, self.samples]), columns=columns)
+
+
+def stretches(mask: Array) -> Array:
+    """The first index of each run of True, and the index after its last, as (n, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

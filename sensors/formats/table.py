@@ -1,24 +1,30 @@
 """One tolerant reader for every delimited table, whatever wrote it."""
 
 import csv
+import io
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
 
 from sensors.base import Array
 from sensors.errors import InputError
-from sensors.formats.text import encoding_of
+from sensors.formats.containers import parquet_frame, sheet_as_csv
+from sensors.formats.text import open_text, require_file
 
 _SAMPLE_LINES = 400
+_PIECE_CELLS = 2_000_000
 _MISSING = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_DATE = re.compile(r"\d{1,4}[-/.:]\d{1,2}[-/.:]\d{1,4}.*")
-_UNIT_ROW_CELL = re.compile(r"[(\[]?(m?s|sec|[cm]?m|m?g|m/s(\^?2|²)|-*)[)\]]?", re.IGNORECASE)
+_DATE = re.compile(r"(\d{1,4}[-/.:]\d{1,2}[-/.:]\d|\d\d?:\d\d|(\d\d?[- ][A-Za-z]{3}|[A-Za-z]{3,9} \d\d?,?)[- ]\d\d).*")
+_UNIT_ROW_CELL = re.compile(
+    r"[(\[].*[)\]]|[mnuµμ]?(s|sec|v|t)|seconds?|[cm]?m|m?g|m[ /·*]?s(\^?-?2|⁻?²|/s)|(deg|°|rad)(/s)?|dps|hz|bpm|°?c|-*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -30,14 +36,13 @@ class Table:
     @property
     def names(self) -> list[str]:
         """The header, with the units of a units row in brackets. Empty if there is none."""
-        rows = [row for row in self.preamble[-2:] if sum(map(bool, row)) > self.cells.shape[1] / 2]
-        if not rows:
-            return []
         width = self.cells.shape[1]
-        rows = [(row + [""] * width)[:width] for row in rows]
-        if len(rows) == 2 and all(_UNIT_ROW_CELL.fullmatch(cell) for cell in rows[1]):
-            return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(*rows, strict=True)]
-        return rows[-1]
+        last = [(row + [""] * width)[:width] for row in self.preamble[-2:]]
+        rows = [row for row in last if sum(map(bool, row)) > width / 2]
+        if len(last) == 2 and last[0] in rows and all(_UNIT_ROW_CELL.fullmatch(cell) for cell in last[1]):
+            units = [unit.strip("()[]-") for unit in last[1]]
+            return [f"{name} ({unit})" if unit else name for name, unit in zip(last[0], units, strict=True)]
+        return rows[-1] if rows else []
 
     def numbers(self, columns: list[int]) -> Array:
         """Those columns as floats, NaN where a cell is empty."""
@@ -61,40 +66,65 @@ class Table:
 
 
 def read_table(path: Path) -> Table:
-    encoding = encoding_of(path)
-    with path.open(encoding=encoding, errors="replace") as file:
-        lines = [line.rstrip("\n") for line in islice(file, _SAMPLE_LINES)]
+    """Delimited text, the fullest sheet of an xlsx workbook, or Parquet."""
+    require_file(path)
+    with path.open("rb") as file:
+        signature = file.read(4)
+    if signature == b"PAR1":
+        frame = parquet_frame(path)
+        cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(pd.RangeIndex(1, len(frame) + 1))
+        return Table(path, [[str(name) for name in frame.columns]], cells)
+    if signature == b"PK\x03\x04":
+        return _parse(path, io.StringIO(sheet_as_csv(path)))
+    with open_text(path) as text:
+        return _parse(path, text)
+
+
+def _parse(path: Path, file: TextIO) -> Table:
+    lines = [file.readline().rstrip("\n") for _ in range(_SAMPLE_LINES)]
     delimiter = _find_delimiter(lines)
     rows = [_split(line, delimiter) for line in lines]
     first = _first_data_row(path, rows)
     width = max(len(row) for row in rows[max(first - 3, 0) :])
     comma = delimiter != "," and any("," in cell and _NUMBER.fullmatch(cell) for row in rows[first:] for cell in row)
+    file.seek(0)
+    for _ in range(first):
+        file.readline()
     try:
-        with path.open(encoding=encoding, errors="replace") as file:
-            for _ in range(first):
-                file.readline()
-            cells = pd.read_csv(
-                file,
-                sep=delimiter or r"\s+",
-                header=None,
-                names=range(width),
-                index_col=False,
-                decimal="," if comma else ".",
-                na_values=_MISSING,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-                low_memory=False,
-            )
+        # In pieces, as the parser needs several times the size of the text that it holds.
+        pieces = pd.read_csv(
+            file,
+            sep=delimiter or r"\s+",
+            header=None,
+            names=range(width),
+            index_col=False,
+            decimal="," if comma else ".",
+            na_values=_MISSING,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            low_memory=False,
+            chunksize=_PIECE_CELLS // width + 1,
+        )
+        kept = [piece for piece in (piece.dropna(how="all") for piece in pieces) if len(piece)]
     except pd.errors.ParserError as error:
         raise InputError(
             f"{path}: the rows differ in length or a quote is left open ({str(error).strip()}, counting from line "
             f"{first + 1}). Mend that row."
         ) from error
+    # A footer would turn whole columns into objects, so the last piece is read as numbers again without it.
+    whole = _without_footer(kept[-1])
+    kept[-1] = whole if len(whole) == len(kept[-1]) else whole.apply(_numeric_if_possible)
+    used = max(np.flatnonzero(piece.notna().any())[-1] for piece in kept) + 1
+    cells = pd.concat([piece.iloc[:, :used] for piece in kept])
     cells.index += first + 1
-    used = np.flatnonzero(cells.notna().any())[-1] + 1
-    return Table(
-        path, [row for row in rows[:first] if any(row)], _without_footer(cells.iloc[:, :used].dropna(how="all"))
-    )
+    return Table(path, [row for row in rows[:first] if any(row)], cells)
+
+
+def _numeric_if_possible(cells: pd.Series) -> pd.Series:
+    try:
+        return pd.to_numeric(cells)
+    except ValueError:
+        return cells
 
 
 def _split(line: str, delimiter: str | None) -> list[str]:
@@ -112,7 +142,8 @@ def _is_value(cell: str) -> bool:
 
 def _is_data(row: list[str]) -> bool:
     filled = [cell for cell in row if cell not in _MISSING]
-    return bool(filled) and sum(map(_is_value, filled)) > len(filled) / 2
+    values = sum(map(_is_value, filled))
+    return values > len(filled) / 2 or values >= max(4, len(filled) / 3)
 
 
 def _find_delimiter(lines: list[str]) -> str | None:
@@ -139,7 +170,9 @@ def _without_footer(cells: pd.DataFrame) -> pd.DataFrame:
     end = len(cells)
     while end > max(len(cells) - 5, 1):
         row = [str(cell).strip() for cell in cells.iloc[end - 1].dropna()]
-        if _is_value(row[0]) or (len(row) > 1 and _is_data(row) and pd.isna(cells.iloc[end - 1, 0])):
+        above = cells.iloc[max(end - 7, 0), 0]
+        labelled = pd.isna(cells.iloc[end - 1, 0]) or (pd.notna(above) and not _is_value(str(above).strip()))
+        if _is_value(row[0]) or (len(row) > 1 and _is_data(row) and labelled):
             break
         end -= 1
     return cells.iloc[:end]

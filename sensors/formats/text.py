@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from typing import TextIO
 
 from sensors.errors import InputError
 
@@ -45,5 +46,10 @@ def encoding_of(path: Path) -> str:
     return "utf-8"
 
 
+def open_text(path: Path) -> TextIO:
+    return path.open(encoding=encoding_of(path), errors="replace")
+
+
 def read_text(path: Path) -> str:
-    return path.read_text(encoding=encoding_of(path), errors="replace")
+    with open_text(path) as file:
+        return file.read()

@@ -1,0 +1,103 @@
+"""What a column holds, going by its name."""
+
+import re
+from dataclasses import dataclass
+
+from sensors.base import GRAVITY_MPS2
+
+ACCELERATION_UNITS_MPS2 = {"g": GRAVITY_MPS2, "mg": GRAVITY_MPS2 / 1000, "m/s²": 1.0}
+TIME_UNITS_S = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86_400.0}
+VOLTAGE_UNITS_MV = {"V": 1000.0, "mV": 1.0, "uV": 1e-3}
+
+_SPELLINGS = {
+    "m/s²": r"m[ /·*_.]?s(ec)?(\^?-?2|\*\*2|⁻?²|/s|s|\^?.?²)|mps2|m_per_s2",
+    "mg": r"mg|milli-?g",
+    "g": r"g|g's|gs",
+    "s": r"s|secs?|seconds?",
+    "ms": r"ms|msec|millis|milliseconds?",
+    "us": r"[uµμ]s(ec)?|micros|microseconds?",
+    "ns": r"ns|nsec|nanos|nanoseconds?",
+    "min": r"min|minutes?",
+    "h": r"h|hours?",
+    "d": r"days?",
+    "V": r"v|volts?",
+    "mV": r"mv|millivolts?",
+    "uV": r"[uµμ]v|microvolts?",
+    "other": r"(rad|deg|°)(/s(ec)?|ps|_s)?|dps|[uµμm]t|gauss|m/s|mps|[cm]m",
+}
+_UNIT = re.compile(
+    "|".join(rf"(?<![a-z0-9'])({spelling})(?![a-z0-9'])" for spelling in sorted(_SPELLINGS.values(), key=len)[::-1])
+)
+_ACCELERATION = re.compile(r"acc|acel|beschl|versnel|gforce|^a$|^g ?f$|^g force")
+_OTHER_QUANTITY = re.compile(
+    r"gyr|magn|\bmag\b|\brot|orient|quat|euler|ang(le|ular)|veloc|\bpos|grav|compass|bias|^[gmqwb]$|head(ing)"
+)
+_TIME = re.compile(r"time|stamp|elapsed|date|zeit|temps|tiempo|tempo|tijd|clock|epoch|utc|^ts?$")
+_ECG = re.compile(r"e[ck]g|\blead|^(ml)?i{1,3}$|^av[rlf]$|^v [1-6]$")
+_SELECTOR = re.compile(r"sensor|device|type|\bid\b|position|location|placement|site|setting|trial|subject|user|tag")
+
+
+@dataclass(frozen=True)
+class Column:
+    place: int
+    name: str
+    words: str  # the name in lower case, without its axis and unit
+    axis: str | None
+    unit: str | None
+
+    @property
+    def is_time(self) -> bool:
+        only_unit = self.unit in TIME_UNITS_S and not self.words
+        return self.axis is None and (only_unit or bool(_TIME.search(self.words)) and "zone" not in self.words)
+
+    @property
+    def is_ecg(self) -> bool:
+        derived = re.search(r"rate|hr|rr|qual|status|peak", self.words)
+        return bool(_ECG.search(self.words)) and not self.is_time and not derived
+
+    @property
+    def is_selector(self) -> bool:
+        return self.axis is None and not self.is_time and bool(_SELECTOR.search(self.words))
+
+    @property
+    def says_acceleration(self) -> bool:
+        return bool(_ACCELERATION.search(self.words))
+
+    @property
+    def may_be_acceleration(self) -> bool:
+        other = _OTHER_QUANTITY.search(self.words) and not self.says_acceleration
+        return self.unit in (None, *ACCELERATION_UNITS_MPS2) and not other and "count" not in self.words
+
+
+def unit_named(text: str) -> str | None:
+    """The usual spelling of a unit."""
+    return next((unit for unit, known in _SPELLINGS.items() if re.fullmatch(known, text.strip().lower())), None)
+
+
+def describe(place: int, name: str) -> Column:
+    """Splits names such as "Linear Acceleration x (m/s^2)", "X [mg]", "accX" and "ax_mps2"."""
+    text = re.sub(r"(?<=[a-z])(?=[XYZ](?![a-z]))|(?<=[a-z]{2})(?=[A-Z])|(?<=\b[XYZ])(?=[A-Z][a-z])", " ", name)
+    text, unit = text.lower().lstrip("%#/' "), None
+    # The last counts, and a leading g is a gyroscope's, as in g_x.
+    if found := [match for match in _UNIT.finditer(text) if match.start() or match.group() != "g"]:
+        unit, text = unit_named(found[-1].group()), f"{text[: found[-1].start()]} {text[found[-1].end() :]}"
+    words, axis = [word for word in re.findall(r"[^\W\d_]+|\d+", text) if word != "axis"], None
+    for index, word in reversed(list(enumerate(words))):
+        joined = re.fullmatch(r"(|a|g|m|w|acc\w*|gyro?|mag)([xyz])|([xyz])(acc\w*|axis|raw)", word)
+        if joined:
+            axis, words[index] = joined[2] or joined[3], (joined[1] or joined[4] or "").replace("axis", "")
+            break
+    return Column(place, name.lstrip("%# "), " ".join(filter(None, words)), axis, unit)
+
+
+def triples(columns: list[Column]) -> dict[str, list[Column]]:
+    """Each set of x, y and z columns that may be an accelerometer's, by the rest of their name."""
+    groups: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.axis and column.may_be_acceleration:
+            label = column.words
+            while any(other.axis == column.axis for other in groups.get(label, [])):
+                label += "'"  # the same names again
+            groups.setdefault(label, []).append(column)
+    whole = {label: sorted(found, key=lambda c: c.axis or "") for label, found in groups.items() if len(found) == 3}
+    return {label: found for label, found in whole.items() if found[0].says_acceleration} or whole

@@ -1,0 +1,159 @@
+"""From time stamps as devices write them to evenly spaced samples, with NaN in the gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from sensors.base import Array
+from sensors.errors import InputError
+from sensors.recording import Recording
+from sensors.resampling import interpolated, require_size
+
+_DISORDER_S = 1.0  # rows may be out of order by this much
+_TOGETHER_S = 0.0021
+_UNEVEN_GAP_PERIODS, _UNEVEN_GAP_S = 4.0, 0.06
+
+
+@dataclass(frozen=True)
+class Gridded:
+    recording: Recording
+    notes: list[str]
+
+
+def onto_grid(times_s: Array, values: Array, lines: Array, source: object) -> Gridded:
+    """Samples from a steady clock are kept as they are, however their stamps were rounded. Others are interpolated."""
+    notes: list[str] = []
+    times_s, values = _in_order(times_s, values, lines, source, notes)
+    tick_s = _tick_s(times_s)
+    times_s, values = _spread(times_s, values, notes)
+    steps_s = np.diff(times_s)
+    period_s = _period_s(steps_s, tick_s)
+    require_size(times_s[-1] / period_s, f"{source}, with {steps_s.max():.6g} s between two of its time stamps")
+    counts = np.rint(steps_s / period_s)
+    slack_s = max(0.2 * period_s, min(1.01 * tick_s, 0.499 * period_s))
+    steady = counts.min() >= 1 and np.mean(np.abs(steps_s - counts * period_s) > slack_s) < 0.005
+    if steady:
+        unbroken = counts == 1
+        rate_hz = _rounded(unbroken.sum() / steps_s.sum(where=unbroken), times_s[-1], tick_s, np.sum(~unbroken) + 1)
+        places = _places(times_s * rate_hz, unbroken, max(0.05, min(1.01 * tick_s * rate_hz, 0.5)))
+        if places is not None:
+            if places[-1] + 1 == len(values):
+                return Gridded(Recording(values, rate_hz), notes)
+            samples = np.full((places[-1] + 1, values.shape[1]), np.nan)
+            samples[places] = values
+            return Gridded(Recording(samples, rate_hz), notes)
+        gap_s = 1.5 * period_s
+    else:
+        gap_s = max(_UNEVEN_GAP_PERIODS * period_s, _UNEVEN_GAP_S)
+        rate_hz = float(f"{1 / steps_s.mean(where=steps_s <= gap_s):.3g}")
+    kept_s = steps_s[steps_s <= gap_s]
+    notes.append(
+        f"The time stamps are {1000 * kept_s.min():.3g} to {1000 * kept_s.max():.3g} ms apart, so the samples were "
+        f"interpolated to {rate_hz:g} Hz without aliasing. A step over {1000 * gap_s:.3g} ms counts as a gap."
+    )
+    return Gridded(interpolated(times_s, values, rate_hz, gap_s), notes)
+
+
+def _in_order(times_s: Array, values: Array, lines: Array, source: object, notes: list[str]) -> tuple[Array, Array]:
+    timed = np.isfinite(times_s)
+    if not timed.all():
+        notes.append(f"{np.sum(~timed)} rows without a time were left out, the first on line {lines[timed.argmin()]}.")
+        times_s, values, lines = times_s[timed], values[timed], lines[timed]
+    if len(times_s) < 2 or not np.ptp(times_s):
+        raise InputError(f"{source}: its time does not advance. Give a longer recording, or pass --columns and --rate.")
+    steps_s = np.diff(times_s)
+    if steps_s.max() <= 0:
+        times_s, values = times_s[::-1], values[::-1]
+    elif steps_s.min() < -_DISORDER_S:
+        row = int(np.argmax(steps_s < -_DISORDER_S))
+        raise InputError(
+            f"{source}, line {lines[row + 1]}: the time goes back by {-steps_s[row]:.6g} s. If recordings were joined "
+            "or the clock was set, split the file there; otherwise sort it by time."
+        )
+    elif steps_s.min() < 0:
+        notes.append(f"{np.sum(steps_s < 0)} rows were out of order, and were sorted by time.")
+        order = np.argsort(times_s, kind="stable")
+        times_s, values = times_s[order], values[order]
+    return times_s - times_s[0], values
+
+
+def _tick_s(times_s: Array) -> float:
+    """The last decimal place of the stamps."""
+    opening = times_s[:2000]
+    return next(
+        (tick for tick in (1e-2, 1e-3, 1e-4) if np.allclose(opening / tick, np.rint(opening / tick), 0, 5e-3)), 1e-6
+    )
+
+
+def _spread(times_s: Array, values: Array, notes: list[str]) -> tuple[Array, Array]:
+    """Drops rows that were written twice, and gives rows that share a stamp their own times."""
+    repeats = np.flatnonzero(np.diff(times_s) == 0) + 1
+    copies = repeats[(values[repeats] == values[repeats - 1]).all(axis=1)]
+    doubled = len(copies) == len(repeats) and len(repeats) <= 0.5 * len(times_s)
+    if len(copies) and (doubled or (len(repeats) < 0.3 * len(times_s) and len(copies) > 0.9 * len(repeats))):
+        notes.append(f"{len(copies)} rows that repeat the row above were left out.")
+        times_s, values = np.delete(times_s, copies), np.delete(values, copies, axis=0)
+    lag = max(1, min(len(times_s) // 8, 500))
+    rough_s = float(np.percentile(times_s[lag::7] - times_s[:-lag:7], 20)) / lag
+    together = np.diff(times_s) <= min(0.25 * rough_s, _TOGETHER_S)
+    if not together.any():
+        return times_s, values
+    firsts = np.flatnonzero(np.r_[True, ~together])
+    sizes, spans_s = np.diff(firsts, append=len(times_s)), np.diff(times_s[firsts])
+    if together.mean() >= 0.45 and len(firsts) > 2:
+        notes.append(f"The rows are stamped in batches of about {np.median(sizes):.0f}, and were spaced evenly.")
+        return _unbatched(times_s[firsts], sizes), values
+    notes.append(f"{together.sum()} rows share their time with the row above, and were spread out up to the next.")
+    usual_s = float(np.median(spans_s)) if len(spans_s) else rough_s
+    spacing_s = np.minimum(np.append(spans_s, np.inf) / sizes, usual_s)
+    within = np.arange(len(times_s)) - np.repeat(firsts, sizes)
+    return np.repeat(times_s[firsts], sizes) + within * np.repeat(spacing_s, sizes), values
+
+
+def _unbatched(stamps_s: Array, sizes: Array) -> Array:
+    """Evenly spaced times for batches with one stamp each. Late batches catch up; after a gap they stay late."""
+    firsts, spans_s = np.cumsum(sizes) - sizes, np.diff(stamps_s)
+    usual_s = float(np.median(spans_s))
+    whole = np.arange(len(spans_s)) > 0  # the first batch may be a part of one
+    plain = whole & (np.abs(spans_s - usual_s) < 0.6 * usual_s)
+    gaps_s = np.zeros(len(spans_s))
+    for _ in range(2):
+        period_s = spans_s[plain].sum() / sizes[:-1][plain].sum() if plain.any() else usual_s / np.median(sizes)
+        late_s = stamps_s - firsts * period_s
+        rises_s = np.diff(ndimage.minimum_filter1d(late_s, 5, origin=-2, mode="nearest"))
+        gaps_s = np.where(
+            (rises_s > max(0.5 * usual_s, 1.5 * period_s)) & (whole | (spans_s > 1.6 * usual_s)), rises_s, 0
+        )
+        plain = whole & (gaps_s == 0)
+    rate_hz = _rounded(1 / period_s, stamps_s[-1], period_s, 1)
+    skipped = np.rint(np.cumsum(np.r_[0, gaps_s]) * rate_hz)
+    return (np.arange(sizes.sum()) + np.repeat(skipped, sizes)) / rate_hz
+
+
+def _period_s(steps_s: Array, tick_s: float) -> float:
+    middle_s = float(np.median(steps_s))
+    # Rounded stamps step by either of two neighbouring numbers of ticks.
+    reach_s = max(0.45 * middle_s, 1.01 * tick_s if middle_s > 1.5 * tick_s else 0)
+    near = np.abs(steps_s - middle_s) <= reach_s
+    return float(steps_s.mean(where=near)) if near.any() else middle_s
+
+
+def _rounded(rate_hz: float, duration_s: float, tick_s: float, stretches: int) -> float:
+    """The rate with the fewest digits that the stamps cannot tell from the measured one."""
+    doubt = min(tick_s, 0.5 / rate_hz) * np.sqrt(stretches) / duration_s
+    for digits in range(2, 10):
+        if abs((short := float(f"{rate_hz:.{digits}g}")) / rate_hz - 1) <= max(doubt, 1e-9):
+            return short
+    return float(rate_hz)
+
+
+def _places(ticks: Array, unbroken: Array, tolerance: float) -> Array | None:
+    """Each sample's place on the grid, if all of every stretch between gaps lie within the tolerance of theirs."""
+    firsts = np.flatnonzero(np.r_[True, ~unbroken])
+    sizes = np.diff(firsts, append=len(ticks))
+    behind = ticks - np.arange(len(ticks))
+    if np.max(np.maximum.reduceat(behind, firsts) - np.minimum.reduceat(behind, firsts)) > 2 * tolerance:
+        return None
+    shifts = np.maximum.accumulate(np.rint(np.r_[0, behind[firsts[1:]]]).astype(np.int64))
+    return np.arange(len(ticks)) + np.repeat(shifts, sizes)

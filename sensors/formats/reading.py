@@ -1,0 +1,139 @@
+"""Reading a recording from any file, and saying what was understood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from sensors.errors import InputError
+from sensors.formats.options import RATES_HZ, ReadOptions
+from sensors.formats.signals import Signals, table_signals, wfdb_signals
+from sensors.formats.text import require_file
+from sensors.formats.units import acceleration_scale, ecg_scale_mv
+from sensors.recording import Recording, stretches
+from sensors.resampling import resampled
+
+_LONGEST_FLIGHT_S = 1.5
+_SAME_RATE = 0.005
+
+
+@dataclass(frozen=True)
+class Reading:
+    path: Path
+    acceleration: Recording | None  # in m/s²
+    ecg: Recording | None  # in mV
+    sensor: str  # which of the file's several sensors, or empty
+    start: datetime | None  # on the file's own clock
+    notes: list[str]  # what was understood
+    cautions: list[str]
+
+    def require_acceleration(self) -> Recording:
+        if self.acceleration is None:
+            raise InputError(f"{self.path}: it holds an ECG but no acceleration. Pass the accelerometer's file.")
+        return self.acceleration
+
+
+def read_recording(
+    path: Path | str,
+    *,
+    rate_hz: float | None = None,
+    units: str | None = None,
+    sensor: str | None = None,
+    site: str | None = None,
+    time_unit: str | None = None,
+    columns: Sequence[str] | str | None = None,
+) -> Reading:
+    """Acceleration, ECG or both, from delimited text, xlsx, Parquet or WFDB. `ReadOptions` explains the keywords."""
+    names = tuple(columns.split(",") if isinstance(columns, str) else columns or ())
+    path, options = Path(path), ReadOptions(rate_hz, units, sensor, site, time_unit, names)
+    header = path.with_suffix(".hea") if path.suffix in (".hea", ".dat", ".atr") else Path(f"{path}.hea")
+    if header.is_file() and (path.suffix in (".hea", ".dat", ".atr") or not path.is_file()):
+        found = wfdb_signals(header, options)
+    else:
+        require_file(path)
+        found = table_signals(path, options)
+    notes: list[str] = []
+    cautions: list[str] = []
+    acceleration = ecg = None
+    if found.acceleration:
+        acceleration = _acceleration(found.acceleration, found, options, path, notes, cautions)
+    if found.ecg:
+        _require_rate(found.ecg, path)
+        size_mv, unit = ecg_scale_mv(found.ecg.samples, found.leads[0].unit)
+        ecg = replace(found.ecg, samples=size_mv * found.ecg.samples)
+        leads = ", ".join(f"'{column.name}'" for column in found.leads)
+        notes.append(f"Read {path.name}: ECG from {leads} in {unit}, {_extent(ecg)}.")
+        cautions += _gaps(ecg, "ECG")
+    return Reading(path, acceleration, ecg, found.sensor, found.start, notes + found.notes, cautions)
+
+
+def _acceleration(
+    raw: Recording, found: Signals, options: ReadOptions, path: Path, notes: list[str], cautions: list[str]
+) -> Recording:
+    _require_rate(raw, path)
+    stated = {column.unit for column in found.axes} - {None}
+    if len(stated) > 1 and not options.units:
+        raise InputError(f"{path}: its three axes name different units. Correct the header, or pass --units.")
+    scale = acceleration_scale(raw, options.units, next(iter(stated), None), found.usual_unit, path)
+    recording = Recording(scale.mps2 * raw.samples, raw.rate_hz, scale.has_gravity)
+    if scale.has_gravity:
+        _mask_zeros(recording, 0 if found.zeros_are_gaps else _LONGEST_FLIGHT_S)
+    names = ", ".join(f"'{column.name}'" for column in found.axes)
+    which = f" of sensor '{found.sensor}'" if found.sensor else ""
+    notes.append(
+        f"Read {path.name}: acceleration{which} from {names} in {scale.text}, {_extent(recording)}, "
+        f"{'gravity present' if scale.has_gravity else 'gravity removed'}."
+    )
+    cautions += [*filter(None, [scale.caution]), *_gaps(recording, "acceleration"), *_clipping(recording)]
+    if options.rate_hz and abs(options.rate_hz / recording.rate_hz - 1) > _SAME_RATE:
+        cautions.append(
+            f"The file's times give {recording.rate_hz:g} Hz, so it was resampled to --rate {options.rate_hz:g} "
+            "through an anti-alias filter."
+        )
+        return resampled(recording, options.rate_hz)
+    return recording
+
+
+def _require_rate(recording: Recording, path: Path) -> None:
+    if not RATES_HZ[0] < recording.rate_hz <= RATES_HZ[1]:
+        raise InputError(
+            f"{path}: its rows come at {recording.rate_hz:.3g} Hz, which is not raw data. If they are counts or "
+            "means per epoch, export the raw signal; if the time's unit was mistaken, pass --time-unit."
+        )
+
+
+def _mask_zeros(recording: Recording, longer_than_s: float) -> None:
+    """Loggers write zeros while they sleep; a worn sensor reads none but in flight."""
+    for first, end in stretches(~recording.samples.any(axis=1)):
+        if end - first > longer_than_s * recording.rate_hz:
+            recording.samples[first:end] = np.nan
+
+
+def _extent(recording: Recording) -> str:
+    return f"{recording.rate_hz:.6g} Hz, {recording.duration_s:.1f} s"
+
+
+def _gaps(recording: Recording, signal: str) -> list[str]:
+    gaps_s = recording.gaps_s()
+    if not len(gaps_s):
+        return []
+    lengths_s = gaps_s[:, 1] - gaps_s[:, 0]
+    return [
+        f"The {signal} has {len(gaps_s)} gap{'s' * (len(gaps_s) > 1)}, {lengths_s.sum():.4g} s in all, left empty. "
+        f"The longest, of {lengths_s.max():.4g} s, starts at {gaps_s[lengths_s.argmax(), 0]:.2f} s."
+    ]
+
+
+def _clipping(recording: Recording) -> list[str]:
+    """Samples pile up at the end of a range, which is 2 g or more, as they do not at a mere peak."""
+    for axis, samples in zip("xyz", recording.samples.T, strict=True):
+        sizes = np.abs(samples)
+        peak = np.fmax.reduce(sizes)
+        piled, below = np.sum(sizes >= 0.9999 * peak), np.sum((sizes >= 0.97 * peak) & (sizes < 0.9999 * peak))
+        if peak > 14 and piled >= 5 and piled > below:
+            return [
+                f"The {axis} axis seems to clip at {peak:.1f} m/s², in {100 * piled / len(sizes):.2g} % of samples."
+            ]
+    return []

@@ -1,0 +1,83 @@
+"""The unit of a signal: as the user says, as the file says, or as gravity shows."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from sensors.base import GRAVITY_MPS2, Array
+from sensors.errors import InputError
+from sensors.formats.columns import ACCELERATION_UNITS_MPS2, VOLTAGE_UNITS_MV, unit_named
+from sensors.recording import Recording
+
+_WINDOW_S = 2.0
+_GRAVITY_BAND_G = (0.6, 1.45)  # a swinging limb's mean strays this far from 1 g
+
+
+@dataclass(frozen=True)
+class Scale:
+    mps2: float  # of one unit
+    text: str  # completes "acceleration in …"
+    has_gravity: bool
+    caution: str | None = None
+
+
+def given_scale_mps2(units: str) -> float:
+    """Of g, mg, m/s2, or counts such as 256/g."""
+    if (unit := unit_named(units)) in ACCELERATION_UNITS_MPS2:
+        return ACCELERATION_UNITS_MPS2[unit]
+    counts = re.fullmatch(r"(\d+\.?\d*) *(lsb|counts)?/g", units.strip().lower())
+    if not counts or not float(counts[1]):
+        raise InputError(f"--units {units} is not known. Pass g, mg, m/s2, or the counts in one g, as in 256/g.")
+    return GRAVITY_MPS2 / float(counts[1])
+
+
+def acceleration_scale(
+    raw: Recording, given: str | None, stated: str | None, usual: str | None, source: object
+) -> Scale:
+    """`given` is the user's word, `stated` the file's, and `usual` that of the app whose layout the file has."""
+    level, is_steady = _steady_level(raw)
+    low, high = _GRAVITY_BAND_G
+    fitting = (u for u, size in ACCELERATION_UNITS_MPS2.items() if low < level * size / GRAVITY_MPS2 < high)
+    shown = next(fitting, None) if is_steady else None
+    unit = given or stated or shown or usual
+    if unit is None:
+        raise InputError(
+            f"{source}: the unit of its acceleration cannot be told: no column names it, and the steady part, "
+            f"{level:.3g}, is not gravity in any usual unit. Pass --units g, mg or m/s2, or counts as in 256/g."
+        )
+    size, caution = given_scale_mps2(unit), None
+    level_g = level * size / GRAVITY_MPS2
+    if (shown and not np.isclose(ACCELERATION_UNITS_MPS2[shown], size, rtol=0.3)) or level_g > 4:
+        doubt = f"In {unit} the steady part is {level_g:.3g} g" + (f"; in {shown} it would be gravity" if shown else "")
+        if not given:
+            raise InputError(f"{source}: its stated unit looks wrong. {doubt}. Pass --units to settle it.")
+        caution = f"{doubt}. Check --units."
+    how = "" if given or stated else " (going by gravity)" if shown else " (as this app writes it)"
+    return Scale(size, f"{unit}{how}", level_g > 0.5, caution)
+
+
+def ecg_scale_mv(samples: Array, stated: str | None) -> tuple[float, str]:
+    """Without a stated unit, the one that puts the ECG's swing nearest 1 mV."""
+    if stated in VOLTAGE_UNITS_MV:
+        return VOLTAGE_UNITS_MV[stated], stated
+    swing = float(np.ptp(np.nanpercentile(samples[:1_000_000], [0.5, 99.5]))) or 1.0
+    unit = min(VOLTAGE_UNITS_MV, key=lambda unit: abs(np.log(swing * VOLTAGE_UNITS_MV[unit])))
+    return VOLTAGE_UNITS_MV[unit], f"{unit} (going by its size)"
+
+
+def _steady_level(raw: Recording) -> tuple[float, bool]:
+    """The median length of the mean vector over 2 s, and whether that is a large part of the whole signal."""
+    size = int(np.clip(_WINDOW_S * raw.rate_hz, 1, len(raw.samples)))
+    windows = raw.samples[: len(raw.samples) // size * size].reshape(-1, size, 3)
+    if len(windows) > 4000:
+        windows = windows[:: len(windows) // 2000]
+    present = np.isfinite(windows).all(axis=2) & (windows != 0).any(axis=2, keepdims=True).any(axis=1)
+    counts = present.sum(axis=1)
+    full = counts >= max(counts.max() / 2, 1)
+    if not full.any():
+        return 0.0, False
+    windows, counts = np.where(present[..., None], windows, 0)[full], counts[full]
+    lengths = np.linalg.norm(windows.sum(axis=1), axis=1) / counts
+    rms = np.sqrt(np.sum(windows**2, axis=(1, 2)) / counts)
+    return float(np.median(lengths)), bool(np.median(lengths / np.maximum(rms, 1e-300)) > 0.4)
