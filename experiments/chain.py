@@ -83,6 +83,7 @@ def record(
     observers: Sequence[Callable[[Chunk], None]] = (),
     progress: Progress = silent,
     chunk_steps: int | None = None,
+    take: int = 0,
 ) -> Recordings:
     """Run the tissue, showing each chunk to the observers. The real sensor has the same noise in both places."""
     if (samples := run.steps * run.step_s * sensor.rate_hz) > MAX_SAMPLES:
@@ -91,7 +92,7 @@ def record(
             "Lower sensor.rate_hz or motion.duration_s."
         )
     kinds = (sensor.perfect(), sensor.perfect(), sensor, sensor)
-    instruments = [Accelerometer(kind, seed, 1 / run.step_s) for kind in kinds]
+    instruments = [Accelerometer(kind, seed, 1 / run.step_s, take) for kind in kinds]
     stage = f"Moving the tissue ({run.model.fidelity})"
     progress(stage, 0.0)
     for chunk in run.chunks(chunk_steps):

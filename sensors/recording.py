@@ -31,10 +31,12 @@ class Recording:
         """The start and end of each stretch without samples, as (n, 2)."""
         return stretches(np.isnan(self.samples).any(axis=1)) / self.rate_hz
 
-    def table(self) -> pd.DataFrame:
-        """An acceleration recording as the columns of recording.csv."""
+    def table(self, first: int = 0, end: int | None = None) -> pd.DataFrame:
+        """An acceleration recording, or some of its rows, as the columns of recording.csv."""
+        samples = self.samples[first:end]
+        times_s = (first + np.arange(len(samples))) / self.rate_hz
         columns = ["time_s", *(f"a{axis}_mps2" for axis in "xyz")]
-        return pd.DataFrame(np.column_stack([self.times_s, self.samples]), columns=columns)
+        return pd.DataFrame(np.column_stack([times_s, samples]), columns=columns)
 
 
 def stretches(mask: Array) -> Array:

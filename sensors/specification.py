@@ -1,12 +1,12 @@
 """What a datasheet says of an accelerometer, and the part files that hold it."""
 
 import difflib
+import json
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-import tomli_w
 from pydantic import BeforeValidator, Field, ValidationError
 
 from sensors.base import Settings
@@ -95,7 +95,9 @@ class Part(Specification):
     def toml(self, comment: str) -> str:
         keys = self.model_dump(mode="json", exclude_defaults=True)
         head = {"format_version": FORMAT_VERSION, "name": self.name, "rate_hz": self.rate_hz}
-        return "".join(f"# {line}\n" for line in comment.splitlines()) + tomli_w.dumps(head | keys)
+        # Numbers, text and lists are written alike in JSON and TOML, and this keeps a matrix on one line.
+        lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in (head | keys).items()]
+        return "\n".join([*(f"# {line}" for line in comment.splitlines()), *lines, ""])
 
 
 def part_names() -> list[str]:

@@ -48,7 +48,7 @@ class Column:
     @property
     def is_time(self) -> bool:
         only_unit = self.unit in TIME_UNITS_S and not self.words
-        return self.axis is None and (only_unit or bool(_TIME.search(self.words)) and "zone" not in self.words)
+        return self.axis is None and (only_unit or (bool(_TIME.search(self.words)) and "zone" not in self.words))
 
     @property
     def is_ecg(self) -> bool:

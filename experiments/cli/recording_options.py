@@ -1,0 +1,13 @@
+"""The options of every command that reads a recording; each is a keyword of `read_recording`."""
+
+from typing import Annotated
+
+import typer
+
+Rate = Annotated[
+    float | None, typer.Option(metavar="HZ", help="The rate of a file without times. One with times is resampled.")
+]
+Units = Annotated[str | None, typer.Option(metavar="U", help="g, mg, m/s2, or the counts in one g, as in 256/g.")]
+WhichSensor = Annotated[str | None, typer.Option(metavar="NAME", help="Which sensor, in a file that holds several.")]
+TimeUnit = Annotated[str | None, typer.Option(metavar="U", help="The time column's unit: s, ms, us or ns.")]
+Columns = Annotated[str | None, typer.Option(metavar="T,X,Y,Z", help="The columns, by name or number; T is optional.")]

@@ -1,0 +1,1 @@
+"""A part's figures from bench measurements: a shaker table, static positions and a recording at rest."""

@@ -1,0 +1,90 @@
+"""Gain, bandwidth and noise floor from a table of true and measured amplitudes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import optimize, signal
+
+from sensors import shaker
+from sensors.base import GRAVITY_MPS2, Array
+from sensors.errors import InputError
+from sensors.formats.columns import ACCELERATION_UNITS_MPS2, describe
+from sensors.formats.table import read_table
+from sensors.response import noise_gain
+from sensors.specification import Specification
+
+_ROLES = {"frequency_hz": ("freq", "hz"), "true_mps2": ("true", "ref", "laser"), "measured_mps2": ("meas", "sensor")}
+_NO_ROLL_OFF = 100  # a corner this many times the highest frequency takes nothing that a table could show
+_LEVERAGE = 0.95
+
+
+@dataclass(frozen=True)
+class ShakerFit:
+    """measured² = (gain · true)² / (1 + (f / bandwidth)^2n) + floor², by least squares on the relative errors."""
+
+    gain: float
+    bandwidth_hz: float | None
+    floor_mps2: float
+    filter_order: int
+    rows: pd.DataFrame  # the table, with its error, the fit's, and that of a fit to the other rows, all in %
+
+    def noise_density_ug_rthz(self, part: Specification) -> float:
+        """That which gives the floor, a sine's amplitude, behind the vibrostand's 30/50 Hz filter at its 400 Hz."""
+        scale = np.ceil(self.rows["frequency_hz"].max() / shaker.PASS_HZ)
+        rate_hz = scale * shaker.SENSOR_RATE_HZ
+        frequencies_hz, passed = signal.freqz(shaker.low_pass(shaker.SENSOR_RATE_HZ), worN=2048, fs=rate_hz)
+        band_hz = np.abs(passed) ** 2 * frequencies_hz[1]
+        shape = noise_gain(part.model_copy(update={"rate_hz": rate_hz}), frequencies_hz).mean(axis=1)
+        quantisation_g2 = (part.step_g or 0) ** 2 / 12 / (rate_hz / 2) * band_hz.sum()
+        noise_g2 = (self.floor_mps2 / GRAVITY_MPS2) ** 2 / 2 - quantisation_g2
+        return float(1e6 * np.sqrt(max(noise_g2, 0) / (shape @ band_hz)))
+
+
+def read_shaker_table(path: Path) -> pd.DataFrame:
+    table, found = read_table(path), {}
+    columns = [describe(place, name) for place, name in enumerate(table.names)]
+    for role, words in _ROLES.items():
+        column = next((c for word in words for c in columns if word in c.words), None)
+        if column is None:
+            raise InputError(f"{path}: it has no column '{role}'. A shaker table needs {', '.join(_ROLES)}.")
+        found[role] = table.numbers([column.place])[:, 0] * ACCELERATION_UNITS_MPS2.get(column.unit or "", 1.0)
+    rows = pd.DataFrame(found)
+    if not (usable := ((rows > 0) & np.isfinite(rows)).all(axis=1)).all():
+        raise InputError(f"{path}, line {table.cells.index[usable.argmin()]}: all three values must be above zero.")
+    if len(rows) < 4 or len(rows) > 1000 or rows["frequency_hz"].nunique() < 3:
+        raise InputError(f"{path}: a fit of three figures needs 4 to 1000 rows, at three frequencies or more.")
+    return rows
+
+
+def fit_shaker(table: pd.DataFrame, filter_order: int = 1) -> ShakerFit:
+    frequencies_hz, true, measured = (table[role].to_numpy(float) for role in _ROLES)
+    top_hz, least = frequencies_hz.max(), true.min()
+
+    def ratio(values: Array) -> Array:
+        gain, roll_off, floor = values  # the last two are squares, in which the problem is nearly linear
+        return np.sqrt(
+            gain**2 / (1 + roll_off * (frequencies_hz / top_hz) ** (2 * filter_order)) + floor * (least / true) ** 2
+        )
+
+    def fitted(kept: Array) -> optimize.OptimizeResult:
+        start = [float(np.median(measured / true)), 0.1, 0.01]
+        return optimize.least_squares(
+            lambda x: (ratio(x) - measured / true)[kept], start, bounds=(0, np.inf), xtol=1e-12
+        )
+
+    places = np.arange(len(table))
+    whole = fitted(places)
+    left_out = np.array([ratio(fitted(places != place).x)[place] for place in places])
+    leverage = np.sum(np.linalg.svd(whole.jac, full_matrices=False)[0] ** 2, axis=1)
+    rows = table.assign(
+        error_pct=100 * (measured / true - 1),
+        fitted_pct=100 * (ratio(whole.x) - 1),
+        left_out_pct=100 * (left_out - 1),
+        stands_alone=leverage > _LEVERAGE,  # no other row tells of the figure that this one sets
+    )
+    gain, roll_off, floor = whole.x
+    corner_hz = top_hz / max(roll_off, 1e-300) ** (0.5 / filter_order)
+    bandwidth_hz = float(corner_hz) if corner_hz < _NO_ROLL_OFF * top_hz else None
+    return ShakerFit(float(gain), bandwidth_hz, float(least * np.sqrt(floor)), filter_order, rows)
