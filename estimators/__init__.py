@@ -1,5 +1,5 @@
 """Recordings in, tables of epochs out. Nothing here sees the truth."""
 
-from estimators.interface import Estimator, Inputs, Wearer
+from estimators.interface import Declaration, Estimator, Inputs, Wearer
 
-__all__ = ["Estimator", "Inputs", "Wearer"]
+__all__ = ["Declaration", "Estimator", "Inputs", "Wearer"]

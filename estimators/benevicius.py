@@ -1,43 +1,62 @@
 """Speed and energy from vertical acceleration (Benevičius, Ostaševičius and Gaidys, Mechanika, 2013)."""
 
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
-import pandas as pd
+from pydantic import Field
 
-from estimators.interface import Inputs
-from sensors.base import GRAVITY_MPS2, Array, Settings
+from estimators.acceleration import Block, measure
+from estimators.epochs import Epochs
+from estimators.interface import Declaration, Inputs
+from estimators.method import CHEST, ENERGY, Columns, EnergyMethod, gait_terms
+from sensors.base import Array
 
-# Polynomials in the feature a, highest power first.
+# Parabolas in the feature a, highest power first, and where each turns.
 SPEED_KMH = {"walking": (-18.736, 24.754, 0.3898), "running": (51.535, -58.322, 21.527)}
-MET = {"walking": (14.662, 2.5083), "running": (10.318, 1.053)}
+_TURN_G = {gait: -b / (2 * a) for gait, (a, b, _) in SPEED_KMH.items()}
+_FASTEST_KMH = 14.5  # the paper's treadmill went to 13 km/h, and its own table to 14.3
+_PUBLISHED = {"rest": 1.0, "walking": 2.5083, "walking_slope": 14.662, "running": 1.053, "running_slope": 10.318}
 
 
-def feature_g(samples_mps2: Array) -> float:
-    """The mean absolute vertical acceleration without gravity, in g. The paper leaves a undefined; this is ours."""
-    gravity = samples_mps2.mean(axis=0)
-    return float(np.abs((samples_mps2 - gravity) @ gravity).mean() / np.linalg.norm(gravity) / GRAVITY_MPS2)
+def _features(block: Block) -> Columns:
+    """a: the mean absolute vertical acceleration without gravity, in g. The paper leaves it undefined; this is ours."""
+    return {"feature_g": np.abs(block.vertical(block.centred)).mean(axis=1)}
 
 
-class Benevicius(Settings):
+class Benevicius(EnergyMethod):
     name: ClassVar[str] = "benevicius"
-    outputs: ClassVar[dict[str, str]] = {"feature_g": "g", "speed_kmh": "km/h", "met": "MET", "energy_kcal": "kcal"}
+    declaration: ClassVar[Declaration] = Declaration(
+        "Benevičius, Ostaševičius and Gaidys 2013",
+        CHEST,
+        "level walking with a below 0.66 g; running with a above 0.57 g, up to 14.5 km/h",
+    )
+    outputs: ClassVar[dict[str, str]] = {"feature_g": "g", "speed_kmh": "km/h", **ENERGY}
+    labels: ClassVar[tuple[str, ...]] = ("gait",)
+    features: ClassVar[tuple[str, ...]] = ("feature_g",)
 
-    epoch_s: float = 5.0
-    walking_above_g: float = 0.02  # ours
-    running_above_g: float = 0.6  # ours: both parabolas still rise between 0.57 and 0.66
+    published: dict[str, float] = Field(default_factory=_PUBLISHED.copy)
+    gait: Literal["auto", "walking", "running"] = "auto"
+    walking_above_g: float = Field(0.03, ge=0)  # ours
+    running_above_g: float = Field(0.5, gt=0)  # ours
 
-    def __call__(self, inputs: Inputs) -> pd.DataFrame:
-        recording = inputs.acceleration
-        assert recording is not None
-        epoch_s = min(self.epoch_s, recording.duration_s)
-        rows = []
-        for start_s in epoch_s * np.arange(int(recording.duration_s / epoch_s + 1e-9)):
-            first, last = (round(time_s * recording.rate_hz) for time_s in (start_s, start_s + epoch_s))
-            a = feature_g(recording.samples[first:last])
-            activity = "running" if a > self.running_above_g else "walking" if a > self.walking_above_g else "rest"
-            speed, met = (0, 1) if activity == "rest" else (np.polyval(c[activity], a) for c in (SPEED_KMH, MET))
-            flag = "" if epoch_s == self.epoch_s else "shorter than an epoch"
-            kcal = met * inputs.wearer.mass_kg * epoch_s / 3600
-            rows.append((start_s, start_s + epoch_s, activity, a, speed, met, kcal, flag))
-        return pd.DataFrame(rows, columns=["start_s", "end_s", "activity", *self.outputs, "flag"])
+    def _gait(self, a: Array) -> Array:
+        moving = np.where(a > self.running_above_g, "running", "walking") if self.gait == "auto" else self.gait
+        return np.where(np.isnan(a), "", np.where(a > self.walking_above_g, moving, "rest"))
+
+    def terms(self, columns: Columns) -> dict[str, Array]:
+        return gait_terms(self._gait(columns["feature_g"]), columns["feature_g"])
+
+    def fill(self, epochs: Epochs, inputs: Inputs) -> None:
+        assert inputs.acceleration is not None
+        if not measure(epochs, inputs.acceleration, _features).any():
+            return
+        a = epochs.columns["feature_g"]
+        gait = self._gait(a)
+        speed_kmh = np.select(
+            [gait == name for name in SPEED_KMH], [np.polyval(c, a) for c in SPEED_KMH.values()], 0 * a
+        )
+        epochs.columns |= {"gait": gait, "speed_kmh": speed_kmh}
+        self.fill_energy(epochs, inputs.wearer)
+        turned = ((gait == "walking") & (a > _TURN_G["walking"])) | ((gait == "running") & (a < _TURN_G["running"]))
+        epochs.void(turned, "past the turn of the speed parabola", ["speed_kmh"])
+        epochs.flag(speed_kmh > _FASTEST_KMH, f"extrapolated beyond {_FASTEST_KMH:g} km/h")

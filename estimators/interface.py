@@ -6,6 +6,7 @@ from typing import Protocol
 
 import pandas as pd
 
+from estimators.qrs import Beats, QrsDetector
 from sensors import Recording
 
 
@@ -15,6 +16,7 @@ class Wearer:
     sex: str = "male"
     mass_kg: float = 75.0
     height_m: float = 1.75
+    sleeping_hr_bpm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,36 @@ class Inputs:
     ecg: Recording | None = None
     wearer: Wearer = Wearer()
     site: str = "chest"
+    beats: Beats | None = None  # those of the ECG, if they have been found already
+
+    @property
+    def duration_s(self) -> float:
+        return max((found.duration_s for found in (self.acceleration, self.ecg) if found is not None), default=0.0)
+
+    def heartbeats(self) -> Beats:
+        if self.beats is not None:
+            return self.beats
+        return Beats() if self.ecg is None else QrsDetector()(self.ecg)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    source: str
+    sites: tuple[str, ...]  # where it was made to be worn; empty if that does not matter
+    valid_range: str
+    needs: tuple[str, ...] = ("acceleration",)  # and "ecg"
+    shortest_s: float = 0.8  # a recording shorter than this gives no value
 
 
 class Estimator(Protocol):
     @property
     def name(self) -> str: ...
+
+    @property
+    def declaration(self) -> Declaration: ...
+
+    @property
+    def epoch_s(self) -> float: ...
 
     @property
     def outputs(self) -> Mapping[str, str]:

@@ -1,15 +1,16 @@
 """Paired bias: the same estimator on the four recordings of one run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from estimators import Estimator
+from estimators.epochs import reasons
+from experiments.estimator_stack import Estimates, outputs_of
 
 SIGNALS = ("rigid", "skin", "sensor_only", "measured")
 SHARES = ("tissue_pct", "sensor_pct", "interaction_pct", "total_pct")
-Epochs = Mapping[str, Mapping[str, pd.DataFrame]]  # by signal, then by estimator
+_COLUMNS = ["estimator", "output", "unit", "epochs", *SIGNALS, *SHARES, "lost_epochs", "flags"]
 
 
 def split_bias(rigid: float, skin: float, sensor_only: float, measured: float) -> dict[str, float]:
@@ -19,13 +20,20 @@ def split_bias(rigid: float, skin: float, sensor_only: float, measured: float) -
     return dict(zip(SHARES, (tissue, sensor, total - tissue - sensor, total), strict=True))
 
 
-def bias_table(estimators: Sequence[Estimator], epochs: Epochs) -> pd.DataFrame:
-    """One row for each output, from its means over the epochs in which all four signals have a value."""
+def bias_table(estimates: Mapping[str, Estimates]) -> pd.DataFrame:
+    """One row for each output, from its means over the epochs in which all four signals have a value.
+
+    `lost_epochs` counts those that have a value on the rigid signal but not on all: the means cannot show that harm.
+    """
     rows = []
-    for estimator in estimators:
-        for output, unit in estimator.outputs.items():
-            paired = pd.DataFrame({signal: epochs[signal][estimator.name][output] for signal in SIGNALS}).dropna()
-            means = paired.mean().to_dict()
-            row = {"estimator": estimator.name, "output": output, "unit": unit, "epochs": len(paired)}
-            rows.append(row | means | split_bias(**means))
-    return pd.DataFrame(rows)
+    for name in estimates["rigid"].tables:
+        tables = [estimates[signal].tables[name] for signal in SIGNALS]
+        flags = "; ".join(reasons(tables[-1]["flag"]).index)
+        for output in dict.fromkeys(output for table in tables for output in outputs_of(table)):
+            values = np.array([table.get(output, np.nan * table["start_s"]) for table in tables], dtype=float)
+            paired = values[:, np.isfinite(values).all(axis=0)]
+            count = paired.shape[1]
+            means = paired.mean(axis=1).tolist() if count else [np.nan] * len(SIGNALS)
+            unit, lost = estimates["rigid"].unit(name, output), int(np.isfinite(values[0]).sum()) - count
+            rows.append([name, output, unit, count, *means, *split_bias(*means).values(), lost, flags])
+    return pd.DataFrame(rows, columns=_COLUMNS)

@@ -13,14 +13,16 @@ from bodysim.tissue.presets import DEFAULT_PRESET, SITE_PRESETS, with_preset
 from bodysim.tissue.settings import Patch
 from experiments.estimator_stack import EstimatorSettings
 from experiments.motion_source import MotionSettings
+from experiments.own_estimator import beside
 from experiments.settings_file import merged, read_toml, validated
 from experiments.tissue_source import Solver
 from sensors.accelerometer import Sensor
+from sensors.ecg import Ecg
 
 FORMAT_VERSION = 1
 _PATH_KEYS = [("motion", "file"), ("tissue", "mesh"), ("sensor", "part")]
 # Append only: a stream's place in this list decides its random numbers.
-_STREAMS = ("motion", "sensor", "physiology", "markers")
+_STREAMS = ("motion", "sensor", "physiology", "markers", "ecg", "cohort")
 
 
 class Scenario(Patch):
@@ -29,6 +31,7 @@ class Scenario(Patch):
     seed: int = Field(0, ge=0)
     motion: MotionSettings = MotionSettings()
     sensor: Sensor = Sensor()
+    ecg: Ecg = Ecg()
     solver: Solver = Solver()
     person: Person = Person()
     estimators: EstimatorSettings = EstimatorSettings()
@@ -98,4 +101,12 @@ def with_paths_from(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]
         value = settings[table].get(key) if isinstance(settings.get(table), Mapping) else None
         if isinstance(value, str) and (key != "part" or value.lower().endswith(".toml")):  # a part may be a name
             settings[table] = {**settings[table], key: str(folder / Path(value).expanduser())}
+    if isinstance(estimators := settings.get("estimators"), Mapping):
+        places = {"own": lambda each: beside(each, folder), "calibration": lambda each: folder / str(each)}
+        lists = {
+            key: estimators[key] if isinstance(estimators[key], list) else [estimators[key]]
+            for key in places
+            if key in estimators
+        }
+        settings["estimators"] = {**estimators, **{key: list(map(places[key], given)) for key, given in lists.items()}}
     return settings

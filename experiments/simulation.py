@@ -1,23 +1,27 @@
 """`bodysim simulate`: the whole chain, from the bone to the bias."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from bodysim.tissue.run import Chunk
-from estimators import Inputs, Wearer
+from estimators import Inputs
 from experiments.bias import SIGNALS, bias_table
-from experiments.chain import MotionStatistics, record
-from experiments.estimator_stack import estimate_all
+from experiments.chain import MotionStatistics, Recordings, record
+from experiments.estimator_stack import Estimates, estimate_all, with_beats
 from experiments.files import OutputFolder
 from experiments.motion_source import MotionSource, motion_source
+from experiments.own_estimator import Own
 from experiments.paraview import ParaviewWriter
 from experiments.progress import Progress, silent
 from experiments.scenario import Scenario, ScenarioLike, load_scenario
 from experiments.signal_store import SignalStore
 from experiments.simulation_result import Simulation
 from experiments.tissue_source import tissue_source
+from experiments.truth_error import error_table
+from experiments.vitals import Vitals, vitals_of, wearer_of
 
 
 def simulate(
@@ -26,14 +30,17 @@ def simulate(
     fidelity: str | None = None,
     motion: Path | str | None = None,
     seed: int | None = None,
+    estimators: Own | Sequence[Own] | None = None,
     paraview: Path | str | None = None,
     progress: Progress = silent,
 ) -> Simulation:
     """Run a scenario: a TOML file, a dictionary of the same form, a `Scenario`, or None for the defaults.
 
     `fidelity`, `motion` (a file) and `seed` override the scenario's. `paraview` is a folder for the deforming mesh.
+    `estimators` are your own functions, in place of the scenario's `estimators.own`.
     """
-    loaded = load_scenario(scenario, solver={"fidelity": fidelity}, motion={"file": motion}, seed=seed)
+    changes = {"solver": {"fidelity": fidelity}, "motion": {"file": motion}, "estimators": {"own": estimators}}
+    loaded = load_scenario(scenario, seed=seed, **changes)
     source = motion_source(loaded.motion, loaded.person, loaded.random("motion"))
     return run_scenario(loaded, source, paraview=paraview, progress=progress)
 
@@ -45,6 +52,7 @@ def run_scenario(
     paraview: Path | str | None = None,
     progress: Progress = silent,
 ) -> Simulation:
+    scenario.estimators.chosen()  # a function that cannot be loaded should fail before the long work
     # The matrices are small: threads would only wait for each other.
     with threadpool_limits(1):
         tissue = tissue_source(scenario.patch, scenario.solver, source.motion, progress)
@@ -57,14 +65,9 @@ def run_scenario(
     if writer:
         writer.finish()
 
-    person = scenario.person
-    wearer = Wearer(person.age_y, person.sex, person.mass_kg, person.height_m)
-    estimates = {
-        signal: estimate_all(
-            Inputs(getattr(recordings, signal), None, wearer, scenario.motion.site), scenario.estimators
-        )
-        for signal in SIGNALS
-    }
+    progress("Running the estimators", 0.0)
+    vitals = vitals_of(scenario, source.motion, store)
+    estimates = estimate_signals(scenario, recordings, vitals)
     return Simulation(
         scenario=scenario,
         source=source,
@@ -73,5 +76,19 @@ def run_scenario(
         statistics=statistics,
         recordings=recordings,
         epochs=estimates["measured"].epochs(),
-        bias=bias_table(scenario.estimators.chosen(), {signal: found.tables for signal, found in estimates.items()}),
+        bias=bias_table(estimates),
+        estimates=estimates,
+        vitals=vitals,
+        error=None if vitals is None else error_table(vitals.physiology, estimates),
     )
+
+
+def estimate_signals(scenario: Scenario, recordings: Recordings, vitals: Vitals | None = None) -> dict[str, Estimates]:
+    """Every estimator on the four recordings. The two on the skin share the ECG that has the motion artefact."""
+    settings, wearer, site = scenario.estimators, wearer_of(scenario.person), scenario.motion.site
+    ecgs = (None, None) if vitals is None else (vitals.rigid_ecg, vitals.skin_ecg)
+    on_bone, on_skin = (with_beats(Inputs(None, ecg, wearer, site), settings) for ecg in ecgs)
+    return {
+        signal: estimate_all(replace(inputs, acceleration=getattr(recordings, signal)), settings)
+        for signal, inputs in zip(SIGNALS, 2 * [on_bone, on_skin], strict=True)
+    }

@@ -9,15 +9,20 @@ import pandas as pd
 
 from bodysim.base import GRAVITY_MPS2
 from bodysim.motion.smoothing import bandwidth_hz
+from bodysim.physiology.metabolism import ML_KG_MIN_PER_MET
 from bodysim.tissue.run import TissueRun
+from estimators.epochs import SHORT
 from experiments.bias import SHARES
 from experiments.chain import MotionStatistics, Recordings
+from experiments.estimator_stack import Estimates, is_headline
 from experiments.motion_source import MotionSource
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario
 from experiments.signal_store import RIGID, SignalStore
 from experiments.tissue_source import TissueSource
+from experiments.truth_error import activity_recall
+from experiments.vitals import Vitals
 
 _SPECTRUM_S = 60
 
@@ -35,6 +40,9 @@ class Simulation(Result):
     recordings: Recordings
     epochs: pd.DataFrame
     bias: pd.DataFrame
+    estimates: Mapping[str, Estimates]  # by signal
+    vitals: Vitals | None  # None if the motion has no known activity
+    error: pd.DataFrame | None  # against the truth
 
     @property
     def signals(self) -> pd.DataFrame:
@@ -77,14 +85,44 @@ class Simulation(Result):
             f"{row.interaction_pct:+.1f} from their interaction."
         )
 
+    def activity_recall(self) -> dict[str, float]:
+        return {} if self.vitals is None else activity_recall(self.vitals.physiology, self.epochs)
+
+    def _headlines(self) -> pd.DataFrame:
+        return self.bias.loc[list(map(is_headline, self.bias["estimator"], self.bias["output"]))]
+
     def overview(self) -> pd.DataFrame:
-        rows = self.bias[self.bias["epochs"] > 0]
+        rows = self._headlines().query("epochs > 0")
         return rows[["estimator", "output", "rigid", "measured", *SHARES]].rename(
             columns=lambda c: c.replace("_pct", " %")
         )
 
     def remarks(self) -> list[str]:
-        return [*self.source.notes, *self.tissue.remarks(), *self.recordings.remarks()]
+        found = [*self.source.notes, *self.tissue.remarks(), *self.recordings.remarks()]
+        if self.vitals is None:
+            found.append("This motion has no known activity, so there is no ECG and no truth.")
+        elif self.vitals.skin_ecg is not None and self.scenario.motion.site != "chest":
+            found.append("The device is not on the chest, so the ECG has no motion artefact.")
+        if flagged := self._headlines().query("epochs > 0 and flags != ''")["estimator"].unique().tolist():
+            found.append(f"Some epochs are flagged by {', '.join(flagged)}; bias.csv and the report say why.")
+        return found
+
+    def _estimator_cautions(self) -> list[str]:
+        found, rows = [], self._headlines()
+        if short := [row.estimator for row in rows.itertuples() if row.epochs and SHORT in row.flags]:
+            found.append(f"The run is {SHORT} of {', '.join(dict.fromkeys(short))}, whose values are therefore rough.")
+        if lost := [
+            f"{row.estimator} {row.output} ({row.lost_epochs} of {row.lost_epochs + row.epochs})"
+            for row in rows.query("lost_epochs > 0").itertuples()
+        ]:
+            found.append(f"Tissue or sensor cost some epochs their value, and the bias omits them: {', '.join(lost)}.")
+        if self.vitals is not None:
+            truth = self.vitals.physiology.table
+            if truth["activity"].isin(["hopping", "jumping"]).any():
+                found.append("No estimator was made for hopping or jumping: each takes it for walking or running.")
+            if truth["demand_met"].max() * ML_KG_MIN_PER_MET > self.scenario.person.highest_uptake_ml_kg_min:
+                found.append("The activity demands more oxygen than this person can take up. Raise person.fitness.")
+        return found
 
     def cautions(self) -> list[str]:
         found, resonance_hz = [], self.run.model.resonance_hz
@@ -95,18 +133,23 @@ class Simulation(Result):
                     f"The motion's bandwidth ends at {limit_hz:.1f} Hz (99 % of its power), below the tissue's "
                     f"resonance at {resonance_hz:.1f} Hz. If filtering removed its impacts, the bias is larger."
                 )
-        return [*found, *self.tissue.cautions(), *self.recordings.cautions()]
+        return [*found, *self.tissue.cautions(), *self.recordings.cautions(), *self._estimator_cautions()]
 
     def inputs(self) -> list[Path]:
         return self.scenario.files
 
     def files(self) -> Mapping[str, File]:
-        return {
+        found: dict[str, File] = {
             "signals.csv": self.store,
             "recording.csv": self.recordings.measured.table(),
             "epochs.csv": self.epochs,
             "bias.csv": self.bias,
         }
+        if self.vitals is not None and self.error is not None:
+            found |= {**self.vitals.files(), "error.csv": self.error}
+        if (beats_s := self.estimates["measured"].beats_s) is not None:
+            found["beats.csv"] = pd.DataFrame({"time_s": beats_s})
+        return found
 
     def details(self) -> dict[str, Any]:
         run = self.run
@@ -117,10 +160,12 @@ class Simulation(Result):
             "sensor": self.recordings.summary(),
             "motion": self.statistics.summary(),
             "bias": self.bias.to_dict("records"),
+            "error": None if self.error is None else self.error.to_dict("records"),
+            "activity_recall": self.activity_recall(),
             "timing": {"solve_s": run.solve_s, "steps": run.steps},
         }
 
     def sections(self) -> list[Section]:
-        from experiments.report.simulation import sections
+        from experiments.report import estimation, simulation
 
-        return sections(self)
+        return [*simulation.sections(self), *estimation.sections(self)]

@@ -1,0 +1,52 @@
+"""A person doing a labelled motion: the truth that estimates are held against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bodysim.base import Array
+from bodysim.motion.bone import Labelled
+from bodysim.person import Person
+from bodysim.physiology import heart, metabolism
+
+_STEP_S = 1.0
+
+
+@dataclass(frozen=True)
+class Physiology:
+    table: pd.DataFrame  # one row a second
+    beats_s: Array
+    steps_s: Array
+
+    def voltage_mv(self, times_s: Array) -> Array:
+        return heart.voltage_mv(self.beats_s, times_s)
+
+
+def live(person: Person, motion: Labelled, seed: np.random.SeedSequence) -> Physiology:
+    bouts = pd.DataFrame(motion.bouts)
+    duration_s = float(bouts["end_s"].iloc[-1])
+    start_s = np.arange(0, duration_s - 1e-9, _STEP_S)
+    end_s = np.minimum(start_s + _STEP_S, duration_s)
+    middle_s = (start_s + end_s) / 2
+    bouts["demand"] = [metabolism.steady_uptake(person, bout.activity, bout.speed_kmh) for bout in motion.bouts]
+    doing = bouts.iloc[np.searchsorted(bouts["end_s"], middle_s)]
+    activity, demand = doing["activity"].to_numpy(), doing["demand"].to_numpy()
+    uptake = metabolism.uptake(person, demand, _STEP_S)
+    rate_bpm = heart.mean_heart_rate_bpm(person, uptake, activity, _STEP_S)
+    share, random = heart.effort(person, uptake), np.random.default_rng(seed)
+    met, steps_s = uptake / metabolism.ML_KG_MIN_PER_MET, np.asarray(motion.step_times_s)
+    table = {
+        "start_s": start_s,
+        "end_s": end_s,
+        "activity": activity,
+        "speed_kmh": doing["speed_kmh"].to_numpy(),
+        "steps": np.histogram(steps_s, np.append(start_s, duration_s))[0],
+        "mean_heart_rate_bpm": rate_bpm,
+        "demand_met": demand / metabolism.ML_KG_MIN_PER_MET,
+        "vo2_ml_kg_min": uptake,
+        "met": met,
+        "energy_kcal": met * person.mass_kg * (end_s - start_s) / 3600,
+    }
+    beats_s = heart.beat_times_s(person, middle_s, rate_bpm, share, duration_s, random)
+    return Physiology(pd.DataFrame(table), beats_s, steps_s)

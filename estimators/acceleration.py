@@ -1,0 +1,138 @@
+"""Features of acceleration, epoch by epoch: in blocks, so that days fit in memory, with faults flagged."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from scipy import signal
+
+from estimators.epochs import Epochs
+from sensors import Recording
+from sensors.base import GRAVITY_MPS2, Array
+
+Axes = Literal["body", "sensor"]
+LOWEST_RATE_HZ = 20.0
+_BLOCK_SAMPLES = 100_000
+_MARGIN_S = 15.0  # for filters to settle
+_MOST_MISSING = 0.1
+_USUAL_RANGES_G = np.array([1.5, 2, 3, 4, 6, 8, 16])
+
+
+class Block:
+    """Some epochs of a recording in g, as arrays of shape (epochs, 3, samples), with gaps bridged by straight lines."""
+
+    def __init__(self, recording: Recording, firsts: Array, count: int) -> None:
+        self.rate_hz, self.has_gravity = recording.rate_hz, recording.has_gravity
+        margin = round(_MARGIN_S * self.rate_hz)
+        start = max(firsts[0] - margin, 0)
+        self._firsts, self._count = firsts - start, count
+        self.stretch = np.array(recording.samples[start : firsts[-1] + count + margin].T, dtype=float, order="C")
+        self.stretch /= GRAVITY_MPS2
+        known = np.isfinite(self.stretch).all(axis=0)
+        self.missing = 1 - self.cut(known[None])[:, 0].mean(axis=1)
+        if not known.all():
+            places, holes = np.flatnonzero(known), np.flatnonzero(~known)
+            for axis in self.stretch:
+                axis[holes] = np.interp(holes, places, axis[places]) if len(places) else 0.0
+        self.raw = self.cut(self.stretch)
+        self.mean = self.raw.mean(axis=2)
+
+    def cut(self, stretch: Array) -> Array:
+        return np.lib.stride_tricks.sliding_window_view(stretch, self._count, axis=1).transpose(1, 0, 2)[self._firsts]
+
+    @cached_property
+    def centred(self) -> Array:
+        return self.raw - self.mean[:, :, None]
+
+    def filtered(self, sos: Array, zero_phase: bool = False) -> Array:
+        """Through a filter that blocks a constant. The ends are mirrored, so that gravity starts no transient."""
+        pad = round(_MARGIN_S * self.rate_hz)
+        padded = np.pad(self.stretch, ((0, 0), (pad, pad)), mode="reflect")
+        passed = signal.sosfilt(sos, padded - padded[:, :pad].mean(axis=1, keepdims=True))
+        if zero_phase:
+            passed = signal.sosfilt(sos, passed[:, ::-1])[:, ::-1]
+        return self.cut(passed[:, pad:-pad])
+
+    @cached_property
+    def frame(self) -> Array:
+        """Rows: the level directions of least and of most motion, and up. Without gravity, up is most motion."""
+        spread = self.centred @ self.centred.transpose(0, 2, 1) / self._count
+        if self.has_gravity:
+            up = self.mean / np.maximum(np.linalg.norm(self.mean, axis=1, keepdims=True), 1e-12)
+            along = up[:, :, None] * up[:, None, :]
+            level = np.eye(3) - along
+            spread = level @ spread @ level + (1 + np.trace(spread, axis1=1, axis2=2))[:, None, None] * along
+        return np.linalg.eigh(spread)[1].transpose(0, 2, 1)
+
+    def in_axes(self, values: Array, axes: Axes) -> Array:
+        """Sums over axes depend on the mounting, unless the axes are the body's."""
+        return self.frame @ values if axes == "body" else values
+
+    def vertical(self, values: Array) -> Array:
+        return (self.frame[:, 2:] @ values)[:, 0]
+
+    def faults(self) -> dict[str, Array]:
+        highest, lowest = self.raw.max(axis=2), self.raw.min(axis=2)
+        return {
+            "missing": self.missing,
+            "gravity_g": np.linalg.norm(self.mean, axis=1),
+            "span_g": (highest - lowest).max(axis=1),
+            "clipped": _clipped(self.raw, highest, 1) | _clipped(self.raw, lowest, -1),
+        }
+
+
+def _clipped(raw: Array, extreme: Array, sign: int) -> Array:
+    """A rail shows as three equal extremes in a row, or as repeated ones that pile up or lie at a usual range."""
+    clipped = np.zeros(extreme.shape, dtype=bool)
+    large = sign * extreme > 1.2
+    values, rail = sign * raw[large], sign * extreme[large][:, None]
+    at_rail = values >= rail * (1 - 1e-7)
+    hits, near = at_rail.sum(axis=1), (values > 0.97 * rail).sum(axis=1)
+    pairs = at_rail[:, 1:] & at_rail[:, :-1]
+    plateau = (pairs[:, 1:] & pairs[:, :-1]).any(axis=1) | (pairs.sum(axis=1) >= 3)
+    usual = (np.abs(rail / _USUAL_RANGES_G - 1) < 0.02).any(axis=1)
+    clipped[large] = (hits >= 3) & (hits > 0.5 * near) & (plateau | usual)
+    return clipped.any(axis=1)
+
+
+def blocks(epochs: Epochs, recording: Recording) -> Iterator[Block]:
+    """The epochs that the recording covers, in order."""
+    count = int(epochs.length_s * recording.rate_hz + 1e-6)
+    if count < 4:
+        return
+    firsts = np.ceil(epochs.start_s * recording.rate_hz - 1e-6).astype(int)
+    firsts, size = firsts[firsts + count <= len(recording.samples)], max(_BLOCK_SAMPLES // count, 1)
+    for first in range(0, len(firsts), size):
+        yield Block(recording, firsts[first : first + size], count)
+
+
+def measure(epochs: Epochs, recording: Recording, features: Callable[[Block], Mapping[str, Array]]) -> Array:
+    """Add the features to the epochs, absent where the signal is unusable. Returns which epochs are usable."""
+    pieces = [(block.faults(), features(block)) for block in blocks(epochs, recording)]
+    if not pieces:
+        epochs.flag(True, "too little acceleration")
+        return np.zeros(len(epochs), dtype=bool)
+    faults, found = (
+        {name: _padded([piece[part][name] for piece in pieces], len(epochs)) for name in pieces[0][part]}
+        for part in (0, 1)
+    )
+    epochs.columns |= found
+    gap = ~(faults["missing"] <= _MOST_MISSING)
+    flat = ~gap & (faults["span_g"] < 1e-9)
+    unreal = ~gap & (np.abs(np.log(faults["gravity_g"] + 1e-12)) > np.log(2.5)) & recording.has_gravity
+    dead = flat & ~(np.abs(faults["gravity_g"] - 1) < 0.1)
+    epochs.void(gap, "gap in the acceleration", found)
+    epochs.void(dead, "flat acceleration", found)
+    epochs.void(unreal & ~flat, "gravity is far from 1 g, so check the units", found)
+    epochs.flag(flat, "flat acceleration")
+    epochs.flag(~gap & (faults["missing"] > 0), "missing samples bridged")
+    epochs.flag(~flat & (faults["clipped"] > 0), "clipped acceleration")
+    epochs.flag(not recording.has_gravity, "no gravity, so the direction of most motion stands for the vertical")
+    epochs.flag(recording.rate_hz < 0.98 * LOWEST_RATE_HZ, f"sampled below {LOWEST_RATE_HZ:g} Hz")
+    return ~(gap | dead | unreal)
+
+
+def _padded(pieces: list[Array], count: int) -> Array:
+    joined = np.concatenate(pieces)
+    return np.concatenate([joined, np.full(count - len(joined), np.nan)])

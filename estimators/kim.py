@@ -1,0 +1,100 @@
+"""Energy from acceleration and heart-rate variability (Kim, Cho, Oh, Chee and Kim). No coefficient is published."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from estimators.acceleration import Axes, Block, measure
+from estimators.epochs import Epochs
+from estimators.fitted import FITTED, SIMULATION_ONLY
+from estimators.heart_rate import SHORTEST_S, measure_heart_rate
+from estimators.interface import Declaration, Inputs
+from estimators.method import CHEST, ENERGY, Columns, EnergyMethod
+from estimators.variability import BANDS, band_powers
+from sensors.base import Array
+
+_PAPER_EPOCH_S = 15.0
+_LOGGED = (*BANDS, "lf_hf")
+_TERMS = ("intercept", "vector_magnitude_gs", "heart_rate_bpm", *(f"log_{name}" for name in _LOGGED))
+
+
+def select_by_correlation(candidates: Columns, target: Array) -> list[str]:
+    """Hall's correlation-based selection: add features while the merit k·r̄_cf / √(k + k(k − 1)·r̄_ff) rises."""
+    names = [name for name, values in candidates.items() if np.ptp(values) > 0]
+    if not names or np.ptp(target) == 0:
+        return []
+    correlations = np.abs(np.corrcoef([*(candidates[name] for name in names), target]))
+    chosen: list[int] = []
+    best = 0.0
+    while len(chosen) < len(names):
+        subsets = [[*chosen, i] for i in range(len(names)) if i not in chosen]
+        merit, subset = max((correlations[-1, s].sum() / np.sqrt(correlations[np.ix_(s, s)].sum()), s) for s in subsets)
+        if merit <= best + 1e-9:
+            break
+        best, chosen = merit, subset
+    return [names[i] for i in chosen]
+
+
+class Kim(EnergyMethod):
+    name: ClassVar[str] = "kim"
+    declaration: ClassVar[Declaration] = Declaration(
+        "Kim, Cho, Oh, Chee and Kim",
+        (*CHEST, "waist"),
+        "lying to running at 8 km/h, about 10 MET; energy needs an ECG",
+    )
+    outputs: ClassVar[dict[str, str]] = {
+        "vector_magnitude_gs": "g·s per 15 s",
+        "heart_rate_bpm": "beats/min",
+        **dict.fromkeys(BANDS, "ms²"),
+        "lf_hf": "ratio",
+        **ENERGY,
+    }
+    features: ClassVar[tuple[str, ...]] = ("vector_magnitude_gs", "heart_rate_bpm", *_LOGGED)
+
+    epoch_s: float = Field(_PAPER_EPOCH_S, ge=SHORTEST_S, le=3600)
+    calibrated: dict[str, float] | None = Field(default_factory=FITTED["kim"].copy)
+    axes: Axes = "body"
+    variability_window_s: float = Field(60.0, ge=30, le=1800)  # ours: an epoch holds too few cycles at 0.075 Hz
+
+    @model_validator(mode="after")
+    def _check_terms(self) -> Self:
+        if unknown := set(self.in_force) - set(_TERMS):
+            raise ValueError(f"'{min(unknown)}' is no term of this regression. They are: {', '.join(_TERMS)}")
+        return self
+
+    def _features(self, block: Block) -> Columns:
+        # The paper shows no rectification, but without it the integral vanishes.
+        integrals = _PAPER_EPOCH_S * np.abs(block.in_axes(block.centred, self.axes)).mean(axis=2)
+        return {"vector_magnitude_gs": np.linalg.norm(integrals, axis=1)}
+
+    def terms(self, columns: Columns) -> dict[str, Array]:
+        """Powers span decades, so they enter as logarithms; that is our choice."""
+        plain = {name: columns[name] for name in ("vector_magnitude_gs", "heart_rate_bpm")}
+        logged = {f"log_{name}": np.log10(columns[name] + 1e-3) for name in _LOGGED}
+        return {"intercept": np.ones(len(columns["heart_rate_bpm"]))} | plain | logged
+
+    def fit(self, columns: Columns, met: Array) -> Self:
+        terms = self.terms(columns)
+        names = ["intercept", *select_by_correlation(terms, met)]
+        values = np.linalg.lstsq(np.column_stack([terms[name] for name in names]), met, rcond=1e-9)[0]
+        fitted = dict(zip(names, values.tolist(), strict=True))
+        return self.model_copy(update={"calibrated": fitted, "coefficients": "calibrated"})
+
+    def fill(self, epochs: Epochs, inputs: Inputs) -> None:
+        assert inputs.acceleration is not None
+        measured = measure(epochs, inputs.acceleration, self._features).any()
+        if inputs.ecg is None:
+            epochs.flag(True, "no ECG")
+            return
+        beats = inputs.heartbeats()
+        measure_heart_rate(epochs, inputs, beats)
+        centres_s = epochs.start_s + epochs.length_s / 2
+        powers = band_powers(beats, centres_s, self.variability_window_s, inputs.duration_s)
+        epochs.columns |= powers | {"lf_hf": powers["lf_ms2"] / np.maximum(powers["hf_ms2"], 1e-6)}
+        epochs.flag(np.isnan(powers["lf_ms2"]), f"variability needs {self.variability_window_s:g} s of sound beats")
+        if measured:
+            self.fill_energy(epochs, inputs.wearer)
+            if self.in_force == FITTED["kim"]:
+                epochs.flag(np.isfinite(epochs.columns["met"]), SIMULATION_ONLY)
+                epochs.flag(epochs.columns["met"] > 11, "beyond the fitted 11 MET")

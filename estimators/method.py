@@ -1,0 +1,121 @@
+"""What the built-in estimators share: the checks before they run, and equations that can be refitted."""
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, model_validator
+
+from estimators.epochs import Epochs
+from estimators.interface import Declaration, Inputs, Wearer
+from sensors.base import Array, Settings
+
+# One MET is 3.5 ml of oxygen per kg and minute, and 1 kcal per kg and hour.
+OXYGEN_ML_KG_MIN_PER_MET = 3.5
+J_KG_MIN_PER_MET = 4184 / 60
+ENERGY = {"met": "MET", "energy_kcal": "kcal"}
+CHEST, WAIST, THIGH = ("chest", "sternum", "torso", "trunk", "neck"), ("hip", "waist"), ("thigh", "pocket", "leg")
+Columns = Mapping[str, Array]
+_SLOWEST_RATE_HZ = 8.0  # steps cannot be seen below it
+
+
+def run_checked(estimator: Any, inputs: Inputs) -> pd.DataFrame:
+    """Cut the epochs, flag use outside the declaration, and let the estimator fill in what it can."""
+    declared, epochs = estimator.declaration, Epochs(inputs.duration_s, estimator.epoch_s)
+    refusals = {
+        "no acceleration": "acceleration" in declared.needs and inputs.acceleration is None,
+        "no ECG": "ecg" in declared.needs and inputs.ecg is None,
+        "too short for a value": inputs.duration_s < min(declared.shortest_s, 0.999 * estimator.epoch_s),
+        f"sampled below {_SLOWEST_RATE_HZ:g} Hz": "acceleration" in declared.needs
+        and inputs.acceleration is not None
+        and inputs.acceleration.rate_hz < _SLOWEST_RATE_HZ,
+    }
+    for reason, refused in refusals.items():
+        epochs.flag(refused, reason)
+    if not any(refusals.values()):
+        if declared.sites and inputs.site not in declared.sites:
+            epochs.flag(True, f"made for the {declared.sites[0]}, not the {inputs.site}")
+        estimator.fill(epochs, inputs)
+    return epochs.table(estimator.outputs or epochs.columns, estimator.labels)
+
+
+class Method(Settings):
+    name: ClassVar[str]
+    declaration: ClassVar[Declaration]
+    outputs: ClassVar[dict[str, str]]
+    labels: ClassVar[tuple[str, ...]] = ()  # columns of words, empty where unknown
+
+    epoch_s: float = Field(5.0, ge=1, le=3600)
+
+    def __call__(self, inputs: Inputs) -> pd.DataFrame:
+        return run_checked(self, inputs)
+
+    @abstractmethod
+    def fill(self, epochs: Epochs, inputs: Inputs) -> None: ...
+
+
+def wearer_columns(wearer: Wearer, count: int) -> dict[str, Array]:
+    values = {"age_y": wearer.age_y, "male": wearer.sex == "male", "mass_kg": wearer.mass_kg}
+    return {name: np.full(count, float(value)) for name, value in values.items()}
+
+
+class EnergyMethod(Method):
+    """MET = Σ coefficient × term. The published coefficients hold unless calibrated ones are given."""
+
+    features: ClassVar[tuple[str, ...]]  # the columns that `terms` reads, besides the wearer's
+    refitted: ClassVar[tuple[str, ...]] = ()  # the terms that a fit may change; empty for all
+
+    published: dict[str, float] = Field(default_factory=dict)
+    calibrated: dict[str, float] | None = None
+    coefficients: Literal["auto", "published", "calibrated"] = "auto"
+
+    @abstractmethod
+    def terms(self, columns: Columns) -> dict[str, Array]:
+        """What each coefficient multiplies, scaled to give MET. NaN where a feature is absent."""
+
+    @model_validator(mode="after")
+    def _check_coefficients(self) -> Self:
+        known = type(self).model_fields["published"].get_default(call_default_factory=True)
+        for table in ("published", "calibrated"):
+            given = getattr(self, table)
+            if known and given is not None and set(given) != set(known):
+                raise ValueError(f"{table} must have exactly these keys: {', '.join(known)}")
+        if not self.in_force:
+            raise ValueError(f"there are no {self.coefficients} coefficients. Remove the key 'coefficients'")
+        return self
+
+    @property
+    def in_force(self) -> dict[str, float]:
+        if self.coefficients == "calibrated" or (self.coefficients == "auto" and self.calibrated is not None):
+            return self.calibrated or {}
+        return self.published
+
+    def met(self, columns: Columns) -> Array:
+        terms = self.terms(columns)
+        return np.sum([value * terms[name] for name, value in self.in_force.items()], axis=0)
+
+    def fit(self, columns: Columns, met: Array) -> Self:
+        """Least squares. A term that the data never exercise, such as running in a walk, keeps its coefficient."""
+        names = list(self.refitted or self.in_force)
+        terms = self.terms(columns)
+        change = np.linalg.lstsq(np.column_stack([terms[name] for name in names]), met - self.met(columns), rcond=1e-9)
+        fitted = {name: self.in_force[name] + float(step) for name, step in zip(names, change[0], strict=True)}
+        return self.model_copy(update={"calibrated": self.in_force | fitted, "coefficients": "calibrated"})
+
+    def fill_energy(self, epochs: Epochs, wearer: Wearer) -> None:
+        """kcal = MET × kg × hours."""
+        met = self.met(epochs.columns | wearer_columns(wearer, len(epochs)))
+        epochs.columns |= {"met": met, "energy_kcal": met * wearer.mass_kg * epochs.length_s / 3600}
+        epochs.void((met < 0.5) | (met > 30), "the equation gives an impossible energy cost", ENERGY)
+
+
+def gait_terms(activity: Array, feature: Array) -> dict[str, Array]:
+    """A constant at rest, and a line each for walking and running."""
+    rest, walking, running = (
+        np.where(np.isnan(feature), np.nan, where)
+        for where in (~np.isin(activity, ["walking", "running"]), activity == "walking", activity == "running")
+    )
+    slopes = {"walking_slope": walking * feature, "running_slope": running * feature}
+    return {"rest": rest, "walking": walking, "running": running} | slopes

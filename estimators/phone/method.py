@@ -1,0 +1,108 @@
+"""The phone method, from offset correction to energy."""
+
+from dataclasses import replace
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import Field
+
+from estimators.acceleration import Axes, measure
+from estimators.epochs import Epochs
+from estimators.fitted import FITTED, SIMULATION_ONLY
+from estimators.interface import Declaration, Inputs
+from estimators.method import CHEST, ENERGY, THIGH, WAIST, Columns, EnergyMethod, gait_terms
+from estimators.phone.classifier import Classifier
+from estimators.phone.features import features
+from sensors import InputError, Recording
+from sensors.base import GRAVITY_MPS2, Array
+
+# Kilocalories in two minutes as a line in the spectral power x, and the x for which each holds.
+_PRINTED = {"rest": 0.0, "walking": -1325.8611, "walking_slope": 5.7510, "running": -1314.5690, "running_slope": 3.0382}
+_PRINTED_RANGES = {"walking": (243.0, 250.0), "running": (475.0, 485.0)}
+_REST_S, _STILL_BELOW_G, _LARGEST_OFFSET_G = 10.0, 0.05, 0.3
+_AGREEING = 0.15
+
+
+def offset_g(recording: Recording, start_s: float, should_read_g: tuple[float, float, float]) -> Array:
+    """What ten seconds at rest read, less what they should."""
+    first, count = round(start_s * recording.rate_hz), round(_REST_S * recording.rate_hz)
+    rest_g = recording.samples[first : first + count] / GRAVITY_MPS2
+    rest_g = rest_g[np.isfinite(rest_g).all(axis=1)]
+    place = f"estimators.phone.offset_from_s: the {_REST_S:g} s from {start_s:g} s"
+    if len(rest_g) < 0.9 * count or rest_g.std(axis=0).max() > _STILL_BELOW_G:
+        raise InputError(f"{place} are not a whole stretch of rest. Choose another, or remove the key.")
+    offset = rest_g.mean(axis=0) - should_read_g
+    if np.linalg.norm(offset) > _LARGEST_OFFSET_G:
+        reading = rest_g.mean(axis=0).round(2).tolist()
+        raise InputError(f"{place} read {reading} g, too far from {list(should_read_g)}. Set rest_reads_g to suit.")
+    return offset
+
+
+class Phone(EnergyMethod):
+    name: ClassVar[str] = "phone"
+    declaration: ClassVar[Declaration] = Declaration(
+        "a thesis on the iPhone 4", CHEST + THIGH + WAIST, "rest, walking and running; energy up to 8 km/h"
+    )
+    outputs: ClassVar[dict[str, str]] = {
+        "sd_g": "g",
+        "vertical_sd_g": "g",
+        "tilt_deg": "°",
+        "step_frequency_hz": "Hz",
+        "sma_g": "g",
+        "spectral_power_g2": "g²",
+        **ENERGY,
+    }
+    labels: ClassVar[tuple[str, ...]] = ("activity",)
+    features: ClassVar[tuple[str, ...]] = ("spectral_power_g2", "activity")
+
+    epoch_s: float = Field(5.0, ge=2, le=600)
+    published: dict[str, float] = Field(default_factory=_PRINTED.copy)
+    calibrated: dict[str, float] | None = Field(default_factory=FITTED["phone"].copy)
+    classifier: Classifier = Classifier()
+    axes: Axes = "body"
+    offset_from_s: float | None = Field(None, ge=0)  # None: no offset correction, which needs a known mounting
+    rest_reads_g: tuple[float, float, float] = (0.0, -1.0, 0.0)
+    printed_x_per_g2: float = Field(1.0, gt=0)  # the thesis does not give the scale of its x
+
+    def terms(self, columns: Columns) -> dict[str, Array]:
+        """Printed: kcal in two minutes from x. Calibrated: MET from the root of the power, which is nearer a line."""
+        if self.in_force is not self.published:
+            return gait_terms(columns["activity"], np.sqrt(columns["spectral_power_g2"]))
+        terms = gait_terms(columns["activity"], self.printed_x_per_g2 * columns["spectral_power_g2"])
+        return {name: 30 / columns["mass_kg"] * term for name, term in terms.items()}
+
+    def fit(self, columns: Columns, met: Array) -> Self:
+        start = self.model_copy(update={"coefficients": "calibrated", "calibrated": self.calibrated or FITTED["phone"]})
+        return EnergyMethod.fit(start, columns, met)
+
+    def fill(self, epochs: Epochs, inputs: Inputs) -> None:
+        recording = inputs.acceleration
+        assert recording is not None
+        if self.offset_from_s is not None:
+            offset_mps2 = GRAVITY_MPS2 * offset_g(recording, self.offset_from_s, self.rest_reads_g)
+            recording = replace(recording, samples=recording.samples - offset_mps2)
+        usable = measure(epochs, recording, lambda block: features(block, self.axes))
+        if not usable.any():
+            return
+        columns = epochs.columns
+        agreed = np.abs(columns["counted_hz"] / columns["periodogram_hz"] - 1) < _AGREEING
+        columns["step_frequency_hz"] = np.where(agreed, columns["counted_hz"], columns["periodogram_hz"])
+        motion = self.classifier.motion(columns)
+        moving = np.isin(motion, ["walking", "running"])
+        columns["step_frequency_hz"] = np.where(motion == "rest", 0.0, columns["step_frequency_hz"])
+        epochs.flag(moving & ~agreed, "counted steps and the periodogram disagree")
+        tilt_deg = np.full(len(epochs), np.nan)
+        if recording.has_gravity:
+            gravity_g = np.column_stack([columns[f"gravity_{axis}"] for axis in "xyz"])
+            tilt_deg = self.classifier.tilt_deg(gravity_g, moving & agreed)
+        epochs.flag((motion == "rest") & np.isnan(tilt_deg), "no posture, as upright is unknown")
+        posture = self.classifier.posture(tilt_deg, inputs.site)
+        columns |= {"tilt_deg": tilt_deg, "activity": np.where(motion == "rest", posture, motion)}
+        self.fill_energy(epochs, inputs.wearer)
+        epochs.void(usable & (motion == ""), "outside the printed bands", ENERGY)
+        if self.in_force is self.published:
+            x = self.printed_x_per_g2 * columns["spectral_power_g2"]
+            held = [(motion == gait) & (x >= low) & (x <= high) for gait, (low, high) in _PRINTED_RANGES.items()]
+            epochs.void(usable & ~np.any(held, axis=0), "outside the range of the printed regressions", ENERGY)
+        elif self.in_force == FITTED["phone"]:
+            epochs.flag(moving, SIMULATION_ONLY)
