@@ -87,8 +87,8 @@ def speed_at_feature(activity, wanted_g, speeds_kmh):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--people", type=int, default=40)
-    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--people", type=int, default=100)
+    parser.add_argument("--seconds", type=float, default=60)
     options = parser.parse_args()
     print("| | real: median (range) | generated: median (5 to 95 %) | median in real range | real people in ours |")
     print("|---|---|---|---|---|")

@@ -18,26 +18,28 @@ from experiments.result import File, Result
 from experiments.scenario import load_scenario
 from experiments.settings_file import validated
 from experiments.survey_sites import SITES, TORSO
-from experiments.survey_trials import Trial, file_trials, ramp_trials
+from experiments.survey_trials import NOISY_PERCENT, PAPER_BANDWIDTH_HZ, Trial, file_trials, ramp_trials
 
 # Benevičius, Ostaševičius and Gaidys (2013): the peak in m/s² and the range in g.
 PAPER = {"torso": (50.0, 8), "limbs": (96.0, 16)}
-PAPER_BANDWIDTH_HZ = 20.0
 # Ours. With these margins the paper's peaks and bandwidth lead to the paper's ranges and to its 50 Hz.
 RANGE_MARGIN, RATE_TO_BANDWIDTH = 1.25, 2.5
 _LOWEST_RANGE_G, _LOWEST_RATE_HZ = 2, 25
-_NOISY_PERCENT = 5.0
 
 
 class SurveySettings(Settings):
     files: tuple[Path, ...] = ()
     sites: dict[str, tuple[str, ...]] = Field(default_factory=dict)
-    cutoff_hz: float = Field(PAPER_BANDWIDTH_HZ, ge=3, le=200)
+    cutoff_hz: float | None = Field(None, ge=3, le=200)
     up_axis: Axis | None = None
     unit: Unit | None = None
     max_gap_s: float = Field(0.1, ge=0, le=2)
     height_m: float = Field(1.75, ge=1.2, le=2.3)
     seed: int = Field(0, ge=0)
+
+    @property
+    def low_pass_hz(self) -> float:
+        return self.cutoff_hz or PAPER_BANDWIDTH_HZ
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,12 @@ class Survey(Result):
 
     def details(self) -> dict[str, Any]:
         settings = self.settings.model_dump(mode="json", exclude_none=True)
-        return {"settings": settings, "seed": self.settings.seed, "sites": self.table.to_dict("records")}
+        return {
+            "settings": settings,
+            "seed": self.settings.seed,
+            "low_pass_hz": self.settings.low_pass_hz,
+            "sites": self.table.to_dict("records"),
+        }
 
     def sections(self) -> list[Section]:
         from experiments.report.survey import sections
@@ -134,11 +141,14 @@ def survey(
     trials = pd.DataFrame(found).astype({"speed_kmh": float, "residual_cutoff_hz": float})
     table = _by_site(trials)
     if missing := [site for site in SITES if site not in set(table.site)]:
-        warnings.append(f"No marker was found for: {', '.join(missing)}. Name one with --site {missing[0]}=NAME.")
-    if noisy := list(table.site[table.above_cutoff_percent > _NOISY_PERCENT]):
         warnings.append(
-            f"Over {_NOISY_PERCENT:g} % of the acceleration's power lay above the {settings.cutoff_hz:g} Hz low-pass "
-            f"at: {', '.join(noisy)}. If that is motion and not marker noise, raise --cutoff."
+            f"No usable marker was found for: {', '.join(missing)}. Name one with --site {missing[0]}=NAME."
+        )
+    if noisy := list(table.site[table.above_cutoff_percent > NOISY_PERCENT]):
+        done = " Those markers were smoothed further, by residual analysis." if trials.denoised.any() else ""
+        warnings.append(
+            f"Over {NOISY_PERCENT:g} % of the acceleration's power lay above the {settings.low_pass_hz:g} Hz low-pass "
+            f"at: {', '.join(noisy)}.{done} If it was motion and not noise, raise --cutoff."
         )
     return Survey(settings, trials, table, notes, warnings)
 
@@ -148,19 +158,19 @@ def _from_ramp(settings: SurveySettings, progress: Progress) -> tuple[list[Trial
     seed = load_scenario(seed=settings.seed).random("motion")  # the same person as in a scenario with this seed
     for done, site in enumerate(SITES):
         progress("Walking and running the ramp", done / len(SITES))
-        trials += ramp_trials(site, settings.height_m, seed, settings.cutoff_hz)
+        trials += ramp_trials(site, settings.height_m, seed, settings.low_pass_hz)
     note = f"A generated person of {settings.height_m:g} m on the treadmill ramp: 0.8 to 13 km/h and back."
     return trials, [note], ["Generated gait holds nothing above 20 Hz, so it is no test of the paper's bandwidth."]
 
 
 def _from_files(settings: SurveySettings, progress: Progress) -> tuple[list[Trial], list[str], list[str]]:
-    capture = CaptureSettings(up_axis=settings.up_axis, unit=settings.unit, max_gap_s=settings.max_gap_s)
+    capture = CaptureSettings(**settings.model_dump(include={"up_axis", "unit", "max_gap_s", "cutoff_hz"}))
     names_differ = len({path.name for path in settings.files}) == len(settings.files)
     trials, notes, warnings = [], [], []
     for done, path in enumerate(settings.files):
         progress("Reading markers", done / len(settings.files))
         label = path.name if names_differ else str(path)
-        found, told, doubts = file_trials(path, label, settings.sites, capture, settings.cutoff_hz)
+        found, told, doubts = file_trials(path, label, settings.sites, capture)
         trials += found
         notes += told
         warnings += doubts

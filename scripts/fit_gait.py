@@ -1,7 +1,8 @@
 """Fit bodysim/motion/gait/coefficients.json to the recordings under $BODYSIM_DATA. docs/activities.md has the model.
 
 Waveforms come from the markers of three walkers (Schreiber and Moissenet, 2019) and two runners (Hamner and Delp,
-2013), stride rates from 24 people (Slade et al., 2021). No accelerometer recording is read: those are the test.
+2013), stride rates from 24 people (Slade et al., 2021), and the size of the chest's horizontal motion in running from
+two joggers (Casilari et al., 2017). The people of benchmarks/gait_realism.py are not read: they are the test.
 """
 
 import json
@@ -9,11 +10,13 @@ import os
 import re
 import sys
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.interpolate import make_interp_spline
+from scipy.spatial.transform import Rotation
 
 from bodysim.base import GRAVITY_MPS2 as G
 from bodysim.base import Array
@@ -21,14 +24,19 @@ from bodysim.motion.capture.markers import CaptureSettings
 from bodysim.motion.capture.orientation import anatomical, fit_rotations
 from bodysim.motion.capture.trunk import in_standard_laboratory
 from bodysim.motion.coordinates import ROLL, YAW, X, Y, Z
+from bodysim.motion.gait import style
 from experiments.motion_file import markers_of
+from experiments.motion_source import motion_source
+from experiments.scenario import load_scenario
+from experiments.tissue_source import tissue_source
 from sensors.formats.mocap import read_motion
 
 TARGET = Path(__file__).parents[1] / "bodysim/motion/gait/coefficients.json"
 FILES = {"walk": "walk_overground_c3d/*.c3d", "run": "run_treadmill_trc/*.trc"}
-ORDERS = {"walk": 8, "run": 12}  # the harmonics of the stride that the laboratories' low-passes left
+ORDERS = {"walk": 8, "run": 15}  # the harmonics of the stride that the laboratories' low-passes left
 EXPONENTS = {"walk": (0.5, 2.0), "run": (0.0, 2.0)}  # a few trials must not make slow walking more vigorous than fast
 C7_SHARE = 0.85  # of a person's height; the files do not give it
+JOGGING_KMH = 8.0  # assumed; the files do not give it
 # For each site: the markers whose mean is its place, and those that give its orientation. # is the side.
 MARKERS = {
     "walk": {
@@ -42,7 +50,7 @@ MARKERS = {
         "foot": ("#_FM2", ""),
     },
     "run": {
-        "chest": ("CLAV", "CLAV C7 LACR RACR"),
+        "chest": ("CLAV " * 8 + "LASI RASI", "CLAV C7 LACR RACR"),  # mid-sternum, as in walking
         "waist": ("LASI RASI", "LASI RASI LPSI RPSI"),
         "thigh": ("#TH1 #TH2 #TH3", "#TH1 #TH2 #TH3"),
         "back": ("C7", ""),
@@ -62,6 +70,7 @@ class Trial:
     height_m: float
     froude: float
     stride_hz: float
+    duration_s: float
     harmonics: dict[str, Array]  # by site, (6, orders): accelerations in g and angles in rad
 
 
@@ -103,14 +112,14 @@ def trials_of(path: Path, gait: str) -> list[Trial]:
     stride_hz = min(candidates_hz, key=lambda rate_hz: fourier(times_s, feet, rate_hz, 4)[1])
     speed_mps = float(path.stem[-1]) if gait == "run" else np.ptp(chest[:, 0]) / times_s[-1]
     height_m = float(back[:, 2].mean() / C7_SHARE)
-    found = []
+    froude, found = speed_mps / np.sqrt(G * height_m), []
     for side in "RL":
         fits = {s: fourier(times_s[3:-3], channels(s, side), stride_hz, ORDERS[gait])[0] for s in MARKERS[gait]}
         # Align on the chest's bounce, taking the one of its two peaks at which this foot is nearer to its hardest stop.
         peak, stop = -np.angle(fits["chest"][Z, 1]) / (4 * np.pi), -np.angle(-fits["foot"][X, 0]) / (2 * np.pi)
         peak += 0.5 * (np.cos(2 * np.pi * (peak - stop)) < 0)
         aligned = {site: shifted(fit, peak) for site, fit in fits.items()}
-        found.append(Trial(path.stem.split("_")[0], height_m, speed_mps / np.sqrt(G * height_m), stride_hz, aligned))
+        found.append(Trial(path.stem.split("_")[0], height_m, froude, stride_hz, times_s[-1], aligned))
     return found
 
 
@@ -127,9 +136,20 @@ def fit_stride_rate(table: pd.DataFrame, gait: str) -> dict[str, float]:
     return {"intercept": intercepts.mean(), "slope": slope, "spread": intercepts.std(ddof=1)}
 
 
+def lasting_variance(asymmetry: Array, people: Array) -> Array:
+    """The part that recurs in a person's other trials. The rest passes from step to step."""
+    products = [
+        np.mean([(a * b.conj()).real for a, b in combinations(asymmetry[people == person], 2)], axis=0)
+        for person in np.unique(people)
+    ]
+    return np.mean(products, axis=0).clip(min=0)
+
+
 def fit_waveforms(trials: list[Trial], gait: str) -> dict[str, object]:
     people, froude = np.array([t.person for t in trials]), np.array([t.froude for t in trials])
     reference = np.exp(np.log(froude).mean())
+    # A trial shows only the mean of what passes from step to step, whose variance is smaller by about this factor.
+    averaged_away = np.hypot(1, np.mean([t.duration_s for t in trials]) / style.PASSING_S)
     sites = {}
     for site in MARKERS[gait]:
         harmonics = np.array([trial.harmonics[site] for trial in trials])
@@ -138,8 +158,11 @@ def fit_waveforms(trials: list[Trial], gait: str) -> dict[str, object]:
         harmonics /= (froude / reference)[:, None, None] ** exponent[:, None]
         weights = 1 / (people == people[:, None]).sum(axis=1)  # every person counts once
         mean = np.average(harmonics, axis=0, weights=weights)
-        spread = np.sqrt(np.average(np.abs(harmonics - mean) ** 2, axis=0, weights=weights))
-        sites[site] = exponent, mean, spread
+        right, left = harmonics[::2], harmonics[1::2]
+        variance = np.average(np.abs((right + left) / 2 - mean) ** 2, axis=0, weights=weights[::2])
+        lasting = lasting_variance((right - left) / 2, people[::2])
+        passing = (np.average(np.abs((right - left) / 2) ** 2, axis=0, weights=weights[::2]) - lasting).clip(min=0)
+        sites[site] = exponent, mean, np.sqrt(variance + lasting), np.sqrt(averaged_away * passing)
     # A stride begins where the chest's upward acceleration rises fastest: as the foot takes the weight.
     jerk = 1j * np.arange(1, ORDERS[gait] + 1) * sites["chest"][1][Z]
     strike = max(np.arange(-0.25, 0, 0.002), key=lambda cycles: shifted(jerk, cycles).real.sum())
@@ -147,8 +170,14 @@ def fit_waveforms(trials: list[Trial], gait: str) -> dict[str, object]:
         "froude": reference,
         "highest_froude": froude.max(),
         "sites": {
-            site: {"exponent": p, "real": shifted(c, strike).real, "imaginary": shifted(c, strike).imag, "spread": s}
-            for site, (p, c, s) in sites.items()
+            site: {
+                "exponent": p,
+                "real": shifted(c, strike).real,
+                "imaginary": shifted(c, strike).imag,
+                "spread": s,
+                "passing": q,
+            }
+            for site, (p, c, s, q) in sites.items()
         },
     }
 
@@ -166,10 +195,49 @@ def fit(data: Path) -> dict[str, object]:
     return coefficients
 
 
-if __name__ == "__main__":
+def horizontal_rms(force: Array) -> Array:
+    level = Rotation.align_vectors([[0, 0, 1], [1, 0, 0]], [force.mean(axis=0), [1, 0, 0]], weights=[np.inf, 1])[0]
+    return level.apply(force).std(axis=0)[:2]
+
+
+def jogger_rms_mps2(path: Path) -> Array:
+    """Of the chest's accelerometer, while the person jogs."""
+    rows = pd.read_csv(path, sep=";", comment="%", header=None).dropna().astype(float)
+    force = G * rows.loc[(rows[5] == 0) & (rows[6] == 1), [4, 3, 2]]
+    return horizontal_rms(force[force[2].rolling(20, center=True).std() > G / 2].to_numpy())
+
+
+def generated_rms_mps2(seed: int) -> Array:
+    scenario = load_scenario(motion={"activity": "run", "speed_kmh": JOGGING_KMH, "duration_s": 4}, seed=seed)
+    motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
+    chunks = tissue_source(scenario.patch, scenario.solver, motion).run.chunks()
+    return horizontal_rms(np.vstack([chunk.skin_mps2 for chunk in chunks]))
+
+
+def fit_chest_scale(coefficients: dict, data: Path) -> None:
+    """Scale the running chest's x and y until, through the default tissue, their RMS is that of worn sensors."""
+    real = np.log([jogger_rms_mps2(path) for path in sorted(data.glob("chest_pocket_umafall/*Jogging*"))])
+    scale = coefficients["run"]["sites"]["chest"]["scale"] = np.ones(6)
+    for _ in range(4):
+        write(coefficients)
+        ours = np.log([generated_rms_mps2(seed) for seed in range(1000, 1040)])
+        scale[:2] *= np.exp(real.mean(axis=0) - ours.mean(axis=0))
+        print(f"RMS x, y: real {np.exp(real.mean(axis=0))}, ours {np.exp(ours.mean(axis=0))}", file=sys.stderr)
+
+
+def write(coefficients: dict) -> None:
     rounded = json.loads(
-        json.dumps(fit(Path(os.environ["BODYSIM_DATA"])), default=np.ndarray.tolist),
-        parse_float=lambda digits: round(float(digits), 5) + 0.0,
+        json.dumps(coefficients, default=np.ndarray.tolist), parse_float=lambda digits: round(float(digits), 5) + 0.0
     )
     text = re.sub(r"\[[^][]*]", lambda row: json.dumps(json.loads(row[0])), json.dumps(rounded, indent=1))
-    Path(sys.argv[1] if sys.argv[1:] else TARGET).write_text(text + "\n")
+    temporary = TARGET.with_suffix(".tmp")
+    temporary.write_text(text + "\n")
+    temporary.replace(TARGET)
+    style.coefficients.cache_clear()
+
+
+if __name__ == "__main__":
+    folder = Path(os.environ["BODYSIM_DATA"])
+    fitted = fit(folder)
+    fit_chest_scale(fitted, folder)
+    write(fitted)

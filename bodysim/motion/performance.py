@@ -13,7 +13,7 @@ from bodysim.motion.bone import BoneMotion, Bout
 from bodysim.motion.bouncing import Bouncing
 from bodysim.motion.coordinates import Wander, fade, in_bone_axes, periodic, product
 from bodysim.motion.gait.rhythm import Rhythm
-from bodysim.motion.gait.style import Style
+from bodysim.motion.gait.style import PASSING_S, Style
 from bodysim.motion.postures import Rest, carriages
 from bodysim.motion.protocols import LABELS, Task
 
@@ -61,7 +61,7 @@ class Performance:
         self._strides = {(gait, speed): styles[gait].stride(speed) for gait, speed in paces}
         rates_hz = [styles[t.activity].stride_hz(t.pace_kmh) if t.activity in styles else np.nan for t in tasks]
         self._rhythm = Rhythm(*_through_pauses(edges_s, np.array(rates_hz)), random("rhythm"))
-        self._variation = Wander(random("strides"), 6, 0.5, self.duration_s)
+        self._variation = Wander(random("strides"), 12, PASSING_S / 2, self.duration_s)
         self._carriages = carriages(site, height_m, random("carriage"))
         self._rest = Rest(site, self.duration_s, random("rest"))
         phases = {"hop": hop or jumping.hop_phases(2.2, 0.3), "jump": jump or jumping.jump_phases(0.2)}
@@ -121,9 +121,11 @@ class Performance:
         if index in self._bouncing:
             return self._bouncing[index](times_s)
         if task.pace_kmh:
-            size = _STRIDE_VARIATION * self._variation(times_s)
-            size[0] += 1
-            coordinates = product(size, periodic(self._strides[task.activity, task.pace_kmh], self._rhythm(times_s)))
+            size = self._variation(times_s)
+            size[:, :6] *= _STRIDE_VARIATION
+            size[0, :6] += 1
+            swing = product(size, periodic(self._strides[task.activity, task.pace_kmh], self._rhythm(times_s)))
+            coordinates = swing[:, :6] + swing[:, 6:]
         else:
             coordinates = self._rest(task.activity, times_s)
         coordinates[0] += self._carriages[task.activity][:, None]

@@ -12,7 +12,7 @@ from experiments.site_survey import RANGE_MARGIN, RATE_TO_BANDWIDTH, Survey
 def sections(survey: Survey) -> list[Section]:
     by_site = Section(
         "Beside the paper",
-        f"Each dot is a trial, after a low-pass at {survey.settings.cutoff_hz:g} Hz. The bandwidth holds 99 % of the "
+        f"Each dot is a trial, after a low-pass at {survey.settings.low_pass_hz:g} Hz. The bandwidth holds 99 % of the "
         f"acceleration's power. The range is {RANGE_MARGIN:g} times the peak with gravity and the rate "
         f"{RATE_TO_BANDWIDTH:g} times the bandwidth, both rounded up to a usual setting. The paper's peaks are its "
         "largest on the torso and on the limbs, up to 13 km/h.",

@@ -12,7 +12,7 @@ SHAKEN = {"STRN": (1.4, 3, 50), "RTOE": (0.1, 12, 96), "LTOE": (0.1, 6, 20), "M7
 
 
 def write_markers(path, rate_hz=200, noise_m=0.0, gap=None):
-    t = np.arange(4 * rate_hz) / rate_hz
+    t = np.arange(10 * rate_hz) / rate_hz
     columns, random = {"time_s": t}, np.random.default_rng(0)
     for name, (height_m, frequency_hz, peak_mps2) in SHAKEN.items():
         omega = 2 * np.pi * frequency_hz
@@ -39,11 +39,14 @@ def test_sines_give_their_peaks_and_the_papers_ranges(tmp_path):
     assert list(table.peak_mps2) == pytest.approx([50, 96, 4], rel=0.02)
     assert list(table.bandwidth_hz) == pytest.approx([3, 12, 5], abs=0.6)
     assert list(table.range_g) == [8, 16, 2] and list(table.rate_hz) == [25, 50, 25]
-    assert result.cautions() == ["No marker was found for: back, biceps, hip, thigh. Name one with --site back=NAME."]
+    assert result.cautions()[0].startswith("No usable marker was found for: back, biceps, hip, thigh.")
 
 
 def test_a_fast_noisy_camera_is_filtered_and_reported(tmp_path):
-    result = survey(write_markers(tmp_path / "a.csv", rate_hz=500, noise_m=3e-4))
+    path = write_markers(tmp_path / "a.csv", rate_hz=500, noise_m=3e-4)
+    assert not survey(path, cutoff_hz=20).trials.denoised.any()
+    result = survey(path)
+    assert result.trials.denoised[0]
     assert list(result.table.peak_mps2) == pytest.approx([50, 96], rel=0.06)
     assert "raise --cutoff" in result.cautions()[-1]
 
@@ -52,7 +55,7 @@ def test_a_long_gap_is_left_out_aloud_or_refused_when_named(tmp_path):
     path = write_markers(tmp_path / "a.csv", gap="RTOE")
     result = survey(path)
     assert list(result.trials.marker) == ["STRN", "LTOE"] and "'RTOE' is missing for 1.00 s" in result.cautions()[0]
-    with pytest.raises(InputError, match="RTOE"):
+    with pytest.raises(InputError, match=r"RTOE.*raise --max-gap"):
         survey(path, sites={"foot": "RTOE"})
 
 

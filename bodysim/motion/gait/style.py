@@ -12,10 +12,11 @@ from bodysim.base import Array
 from bodysim.motion.coordinates import X, Y, Z
 
 HIGHEST_HZ = 20.0
+PASSING_S = 1.0  # ours: how long a departure from the mean stride lasts
 
 # Ours. Five people show too little of the spread between people, so each coordinate also gets a log-normal factor.
-# Flight fixes the size of a runner's bounce, which therefore varies least.
-_SIZE_SPREAD = {"walk": np.array([0.2, 0.2, 0.12, 0.2, 0.2, 0.2]), "run": np.array([0.2, 0.2, 0.05, 0.2, 0.2, 0.2])}
+# Flight fixes the size of a runner's bounce, which therefore varies least; worn sensors differ most in running's x.
+_SIZE_SPREAD = {"walk": np.array([0.2, 0.2, 0.12, 0.2, 0.2, 0.2]), "run": np.array([0.35, 0.2, 0.05, 0.2, 0.2, 0.2])}
 _EXTRAPOLATION = 1.1  # amplitudes stop growing this far above the fastest fitted trial
 
 # Ours. The markers were low-passed, so the heel's strike is added: a Ricker wavelet, cut off smoothly at HIGHEST_HZ.
@@ -26,7 +27,7 @@ _ON_ONE_LEG = ("thigh", "foot")
 
 
 @cache
-def _coefficients() -> dict[str, Any]:
+def coefficients() -> dict[str, Any]:
     return json.loads(files(__package__).joinpath("coefficients.json").read_text())
 
 
@@ -38,13 +39,15 @@ class Style:
 
     def __init__(self, gait: str, site: str, height_m: float, random: np.random.Generator) -> None:
         self._gait, self._site, self._height_m = gait, site, height_m
-        self._fit = _coefficients()[gait]
+        self._fit = coefficients()[gait]
         fitted = {name: np.array(values) for name, values in self._fit["sites"][site].items()}
         # The draws do not depend on the site: a seed is the same person at all of them.
         self._rate_factor = np.exp(self._fit["stride_rate"]["spread"] * _draw(random, 1)[0])
-        size = np.exp(_SIZE_SPREAD[gait] * _draw(random, 6))
-        own = (_draw(random, fitted["spread"].shape) + 1j * _draw(random, fitted["spread"].shape)) / np.sqrt(2)
-        self._shape = size[:, None] * (fitted["real"] + 1j * fitted["imaginary"] + fitted["spread"] * own)
+        size = np.exp(_SIZE_SPREAD[gait] * _draw(random, 6)) * fitted.get("scale", 1.0)
+        own = _draw(random, (*fitted["spread"].shape, 2)) @ [1, 1j] / np.sqrt(2)
+        mean = fitted["real"] + 1j * fitted["imaginary"] + fitted["spread"] * own
+        passing = fitted["passing"] * np.exp(2j * np.pi * random.uniform(size=own.shape))
+        self._shape = size[:, None] * np.array([mean, passing])
         self._exponent = fitted["exponent"]
         strength, backward, sideways = _draw(random, 3)
         self._strike_g = np.zeros(6)
@@ -60,15 +63,19 @@ class Style:
         return float(self._rate_factor * scaled * np.sqrt(G / self._height_m))
 
     def stride(self, speed_kmh: float) -> Array:
-        """The harmonics of the six coordinates, in m and rad, over a stride that starts as the right foot lands."""
+        """The harmonics of the six coordinates, in m and rad, over a stride that starts as the right foot lands.
+
+        Rows 0 to 5 are the mean stride. Rows 6 to 11 are the standard deviation of its passing asymmetry.
+        """
         stride_hz = self.stride_hz(speed_kmh)
         orders = np.arange(1, int(HIGHEST_HZ / stride_hz) + 1)
         pace = min(self._froude(speed_kmh), _EXTRAPOLATION * self._fit["highest_froude"]) / self._fit["froude"]
-        harmonics = pace * self._strike_g[:, None] * self._strikes(orders, stride_hz)
-        shape = (self._shape * pace ** self._exponent[:, None])[:, : len(orders)]
-        harmonics[:, : shape.shape[1]] += shape
-        harmonics[:3] *= -G / (2 * np.pi * stride_hz * orders) ** 2  # from acceleration in g to position
-        return harmonics
+        harmonics = np.zeros((2, 6, len(orders)), complex)
+        shape = (self._shape * pace ** self._exponent[:, None])[..., : len(orders)]
+        harmonics[..., : shape.shape[-1]] = shape
+        harmonics[0] += pace * self._strike_g[:, None] * self._strikes(orders, stride_hz)
+        harmonics[:, :3] *= -G / (2 * np.pi * stride_hz * orders) ** 2  # from acceleration in g to position
+        return harmonics.reshape(12, -1)
 
     def _strikes(self, orders: Array, stride_hz: float) -> Array:
         """The harmonics of both feet's strikes, each of height 1 before the cut-off."""
@@ -76,7 +83,7 @@ class Style:
         taper = 1 - (orders * stride_hz / HIGHEST_HZ) ** 8
         right = 4 * stride_hz / (np.sqrt(np.pi) * _STRIKE_HZ) * ratio**2 * np.exp(-(ratio**2)) * taper
         left = np.outer([1, -1, 1, -1, 1, -1], (-1.0) ** orders) * (0.25 if self._site in _ON_ONE_LEG else 1.0)
-        return right * (1 + left) + 0j
+        return right * (1 + left)
 
 
 def _draw(random: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
