@@ -63,7 +63,8 @@ class Block:
             along = up[:, :, None] * up[:, None, :]
             level = np.eye(3) - along
             spread = level @ spread @ level + (1 + np.trace(spread, axis1=1, axis2=2))[:, None, None] * along
-        return np.linalg.eigh(spread)[1].transpose(0, 2, 1)
+        rows = np.linalg.eigh(spread)[1].transpose(0, 2, 1)
+        return rows * np.where(rows[:, 2:] @ self.mean[:, :, None] < 0, -1, 1)
 
     def in_axes(self, values: Array, axes: Axes) -> Array:
         """Sums over axes depend on the mounting, unless the axes are the body's."""

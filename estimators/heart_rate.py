@@ -14,6 +14,7 @@ from sensors.base import Array
 
 SHORTEST_S = 3.0
 _LEAST_TRUSTED, _WHOLLY_TRUSTED = 0.5, 0.8  # ours: shares of an epoch
+_ABRUPT, _MOST_DOUBTFUL = 1.6, 0.2  # ours: the ratio of two intervals in a row, and a share of the beats
 _POSSIBLE_BPM = (25, 240)
 
 
@@ -38,6 +39,11 @@ def measure_heart_rate(epochs: Epochs, inputs: Inputs, beats: Beats) -> None:
         return
     epochs.void(lost, "ECG flat, missing or spoiled by motion", column)
     epochs.flag(~lost & (share < _WHOLLY_TRUSTED), "part of the ECG rejected")
+    intervals_s = np.diff(beats.times_s)
+    abrupt_s = beats.times_s[1:-1][np.abs(np.log(intervals_s[1:] / intervals_s[:-1])) > np.log(_ABRUPT)]
+    for doubtful_s, reason in ((beats.noisy_s, "noisy ECG"), (abrupt_s, "irregular rhythm, or beats missed or added")):
+        doubtful = np.searchsorted(doubtful_s, epochs.end_s) - np.searchsorted(doubtful_s, epochs.start_s)
+        epochs.flag(~lost & (doubtful > _MOST_DOUBTFUL * count), reason)
     impossible = (rate_bpm < _POSSIBLE_BPM[0]) | (rate_bpm > _POSSIBLE_BPM[1])
     epochs.void(~lost & impossible, "impossible heart rate", column)
 

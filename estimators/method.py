@@ -108,7 +108,8 @@ class EnergyMethod(Method):
         """kcal = MET × kg × hours."""
         met = self.met(epochs.columns | wearer_columns(wearer, len(epochs)))
         epochs.columns |= {"met": met, "energy_kcal": met * wearer.mass_kg * epochs.length_s / 3600}
-        epochs.void((met < 0.5) | (met > 30), "the equation gives an impossible energy cost", ENERGY)
+        epochs.void(met < 0.5, "the equation gives far less than resting", ENERGY)
+        epochs.flag(met > 25, "the equation gives more than anybody can sustain")
 
 
 def gait_terms(activity: Array, feature: Array) -> dict[str, Array]:

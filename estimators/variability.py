@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pywt
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicSpline
 
 from estimators.heart_rate import trusted_between
 from estimators.qrs import Beats
@@ -22,7 +22,10 @@ def band_powers(beats: Beats, centres_s: Array, window_s: float, duration_s: flo
         return {band: np.full(len(centres_s), np.nan) for band in BANDS}
     ends_s, intervals_ms = beats.times_s[1:][beats.trusted], 1000 * np.diff(beats.times_s)[beats.trusted]
     grid_s = np.arange(int(duration_s * RESAMPLED_HZ) + 1) / RESAMPLED_HZ
-    series = PchipInterpolator(ends_s, intervals_ms - intervals_ms.mean())(np.clip(grid_s, ends_s[0], ends_s[-1]))
+    grid_s, intervals_ms = np.clip(grid_s, ends_s[0], ends_s[-1]), intervals_ms - intervals_ms.mean()
+    # A spline keeps the power of breathing, which straight lines lose, but it would swing wide across a gap.
+    in_gap = ~beats.trusted[np.searchsorted(beats.times_s, grid_s) - 1]
+    series = np.where(in_gap, np.interp(grid_s, ends_s, intervals_ms), CubicSpline(ends_s, intervals_ms)(grid_s))
     with warnings.catch_warnings():
         # Under 260 s every coefficient feels the mirrored ends, which PyWavelets warns of.
         warnings.simplefilter("ignore", UserWarning)

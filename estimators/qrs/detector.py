@@ -20,6 +20,7 @@ _LONGEST_INTERVAL_S, _LONGEST_BRIDGE_S = 3.0, 0.02
 class Beats:
     times_s: Array = field(default_factory=lambda: np.empty(0))
     trusted: Array = field(default_factory=lambda: np.empty(0, dtype=bool))  # for each interval between two beats
+    noisy_s: Array = field(default_factory=lambda: np.empty(0))  # the beats that were found amid noise
 
 
 class QrsDetector(Settings):
@@ -60,7 +61,7 @@ class QrsDetector(Settings):
         times_s, height = found.times_s[chosen], found.height[chosen]
         if len(chosen) < 2:
             return Beats()
-        spoiled = np.zeros(len(times_s) - 1, dtype=bool)
+        spoiled, noisy = np.zeros(len(times_s) - 1, dtype=bool), np.zeros(len(times_s), dtype=bool)
         if self.reject_motion:
             noise = motion.noise_ratio(found.floor[chosen], height)
             noisy = maximum_filter1d(noise, 5) > self.noisy_above
@@ -72,4 +73,4 @@ class QrsDetector(Settings):
             spoiled = (np.diff(np.cumsum(noise > self.spoiled_above)[keep]) > 0) | (noisy[1:] & irregular)
         lost = np.diff(np.searchsorted(np.flatnonzero(~np.isfinite(lead_mv)), times_s * rate_hz))
         long = np.diff(times_s) > _LONGEST_INTERVAL_S
-        return Beats(times_s, ~spoiled & ~long & (lost <= _LONGEST_BRIDGE_S * rate_hz))
+        return Beats(times_s, ~spoiled & ~long & (lost <= _LONGEST_BRIDGE_S * rate_hz), times_s[noisy])

@@ -1,0 +1,135 @@
+"""What every estimator must do, a user's own included."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.spatial.transform import Rotation
+
+from estimators import Inputs, Wearer
+from experiments.estimator_stack import EstimatorSettings, outputs_of
+from sensors import Recording
+
+
+def spread(acceleration_mps2, rate_hz):
+    return float(np.sqrt(acceleration_mps2.var(axis=0).sum()))
+
+
+ALL = EstimatorSettings(own=spread).chosen()
+OF_THE_HEART = {"heart_rate_bpm", "trusted_share", "vlf_ms2", "lf_ms2", "mf_ms2", "hf_ms2", "lf_hf"}
+
+
+def each(needs=None):
+    chosen = [one for one in ALL if needs is None or needs in one.declaration.needs]
+    return pytest.mark.parametrize("estimator", chosen, ids=lambda one: one.name)
+
+
+@pytest.fixture(scope="module")
+def inputs(signals):
+    return Inputs(signals.gait(), signals.ecg(), Wearer(sleeping_hr_bpm=55.0))
+
+
+def with_samples(inputs, samples):
+    return replace(inputs, acceleration=replace(inputs.acceleration, samples=samples))
+
+
+def of_motion(table):
+    return table[[name for name in outputs_of(table) if name not in OF_THE_HEART | {"hr_above_sleep_bpm"}]]
+
+
+@each()
+def test_declares_itself_and_fills_whole_epochs(estimator, inputs):
+    before = inputs.acceleration.samples.copy()
+    table = estimator(inputs)
+    assert estimator.declaration.source and estimator.declaration.valid_range and all(estimator.outputs.values())
+    assert outputs_of(table) == (list(estimator.outputs) or ["value"])
+    np.testing.assert_allclose(table["start_s"], np.arange(0, 60, estimator.epoch_s))
+    np.testing.assert_allclose(table["end_s"] - table["start_s"], estimator.epoch_s)
+    assert np.isfinite(table[outputs_of(table)]).all().all()
+    assert not table["flag"].str.contains("gap|flat|clipped|ECG|shorter|bridged").any()
+    pd.testing.assert_frame_equal(table, estimator(inputs))
+    np.testing.assert_array_equal(before, inputs.acceleration.samples)
+
+
+@each("acceleration")
+def test_mounting_does_not_matter(estimator, inputs):
+    turned = Rotation.from_rotvec([2.0, -0.7, 0.9]).apply(inputs.acceleration.samples)
+    pd.testing.assert_frame_equal(estimator(with_samples(inputs, turned)), estimator(inputs), rtol=1e-3, atol=1e-4)
+
+
+@each("acceleration")
+@pytest.mark.parametrize("rate_hz", [20.0, 85.7, 500.0])
+def test_rate_does_not_matter(estimator, inputs, signals, rate_hz):
+    found, usual = (
+        of_motion(table).drop(columns=["tilt_deg", "power_integer"], errors="ignore").mean()
+        for table in (estimator(replace(inputs, acceleration=signals.gait(rate_hz=rate_hz))), estimator(inputs))
+    )
+    np.testing.assert_allclose(found, usual, rtol=0.02)
+
+
+@each("acceleration")
+def test_a_gap_has_no_value_and_spares_the_rest(estimator, inputs):
+    samples = inputs.acceleration.samples.copy()
+    samples[1500:1700] = np.nan
+    samples[100] = np.nan
+    table, whole = estimator(with_samples(inputs, samples)), estimator(inputs)
+    hit = table["start_s"] == 30
+    assert of_motion(table)[hit].isna().all().all() and "gap" in table["flag"][hit].item()
+    assert "bridged" in table["flag"][0]
+    np.testing.assert_allclose(of_motion(table)[~hit], of_motion(whole)[~hit], rtol=0.03, atol=0.02)
+
+
+@each("acceleration")
+@pytest.mark.parametrize(("factor", "reason"), [(0.0, "flat"), (np.nan, "gap"), (1 / 9.81, "units"), (9.81, "units")])
+def test_a_dead_or_misscaled_signal_has_no_value(estimator, inputs, factor, reason):
+    table = estimator(with_samples(inputs, factor * inputs.acceleration.samples))
+    assert of_motion(table).isna().all().all() and table["flag"].str.contains(reason).all()
+
+
+@each("acceleration")
+def test_stuck_clipped_and_gravity_free_signals_are_flagged(estimator, inputs, signals):
+    cases = {
+        "flat": signals.gait(amplitude_g=0, noise_g=0),
+        "clipped": Recording(np.clip(signals.gait(amplitude_g=1.4).samples, -19.6, 19.6), 50.0),
+        "gravity": Recording(inputs.acceleration.samples - (0, 0, 9.80665), 50.0, has_gravity=False),
+        "below 20 Hz": signals.gait(rate_hz=12.5),
+        "no acceleration": None,
+    }
+    for reason, recording in cases.items():
+        assert estimator(replace(inputs, acceleration=recording))["flag"].str.contains(reason).all(), reason
+
+
+@pytest.mark.parametrize("estimator", [one for one in ALL if one.name in ("hamilton", "keytel", "branched", "kim")])
+@pytest.mark.parametrize("fault", ["missing", "flat", "gap", "noise", "hum"])
+def test_without_a_heartbeat_there_is_no_heart_rate_or_energy(estimator, inputs, fault):
+    noise = np.random.default_rng(0).normal(0, 0.3, (15000, 1))
+    hum = np.sin(2 * np.pi * 50.2 * np.arange(15000) / 250)[:, None]
+    samples = {"flat": 0 * noise + 1, "gap": np.nan * noise, "noise": noise, "hum": hum}.get(fault)
+    table = estimator(replace(inputs, ecg=None if samples is None else Recording(samples, 250.0)))
+    assert table.filter(["heart_rate_bpm", "hr_above_sleep_bpm", "lf_hf"]).isna().all().all()
+    assert table["flag"].str.contains("ECG").all()
+    if "heart_rate_bpm" in getattr(estimator, "in_force", {}) or estimator.name in ("keytel", "branched"):
+        assert table["met"].isna().all()
+
+
+@each()
+@pytest.mark.parametrize("duration_s", [0.0, 0.04, 1.0, 4.0])
+def test_a_short_recording_is_one_flagged_row(estimator, signals, duration_s):
+    ecg = signals.ecg(duration_s) if duration_s else Recording(np.empty((0, 1)), 250.0)
+    table = estimator(Inputs(signals.gait(duration_s), ecg))
+    assert len(table) == 1 and "shorter than an epoch" in table["flag"][0]
+    assert table[outputs_of(table)].notna().any().any() == (duration_s >= max(estimator.declaration.shortest_s, 1))
+
+
+@each()
+def test_a_foreign_site_is_flagged(estimator, inputs):
+    flagged = estimator(replace(inputs, site="wrist"))["flag"].str.contains("not the wrist")
+    assert (flagged == bool(estimator.declaration.sites)).all()
+
+
+@each("acceleration")
+def test_blocks_leave_no_seam(estimator, inputs, monkeypatch):
+    whole = estimator(inputs)
+    monkeypatch.setattr("estimators.acceleration._BLOCK_SAMPLES", 1)
+    pd.testing.assert_frame_equal(estimator(inputs), whole, rtol=1e-3, atol=1e-4)
