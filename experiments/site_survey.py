@@ -160,7 +160,7 @@ def _from_ramp(settings: SurveySettings, progress: Progress) -> tuple[list[Trial
         progress("Walking and running the ramp", done / len(SITES))
         trials += ramp_trials(site, settings.height_m, seed, settings.low_pass_hz)
     note = f"A generated person of {settings.height_m:g} m on the treadmill ramp: 0.8 to 13 km/h and back."
-    return trials, [note], ["Generated gait holds nothing above 20 Hz, so it is no test of the paper's bandwidth."]
+    return trials, [note], ["Gait is generated up to 20 Hz only, so this does not test the paper's bandwidth."]
 
 
 def _from_files(settings: SurveySettings, progress: Progress) -> tuple[list[Trial], list[str], list[str]]:
