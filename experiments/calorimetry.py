@@ -3,7 +3,6 @@
 They come from the user's calorimetry or from a synthetic cohort.
 """
 
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from bodysim import InputError
-from bodysim.base import Array
 from estimators import Inputs, Wearer
 from estimators.method import J_KG_MIN_PER_MET, OXYGEN_ML_KG_MIN_PER_MET, EnergyMethod, wearer_columns
 from experiments.estimator_stack import EstimatorSettings, with_beats
+from experiments.people_sheet import PeopleSheet
 from sensors.formats.reading import read_recording
-from sensors.formats.table import Table, read_table
 
 # The columns that may hold the reference: what one MET is in each, and whether that is for each kilogram.
 _REFERENCES = {
@@ -28,7 +26,6 @@ _REFERENCES = {
 }
 _SEXES = {"male": 1.0, "m": 1.0, "man": 1.0, "female": 0.0, "f": 0.0, "woman": 0.0}
 _USES_THE_WEARER = ("keytel", "branched")
-_LIMITS = {"age_y": (2, 120), "mass_kg": (10, 300), "sleeping_hr_bpm": (25, 120), "heart_rate_bpm": (25, 240)}
 _ACTIVITIES = ("rest", "lying", "sitting", "standing", "walking", "running")
 
 
@@ -39,44 +36,8 @@ class Calorimetry:
     files: list[Path] = field(default_factory=list)
 
 
-class _Sheet:
-    """A table's columns by name, whatever their case and spacing."""
-
-    def __init__(self, table: Table) -> None:
-        self.table, self.path = table, table.path
-        self.names = [re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_") for name in table.names]
-
-    def _place(self, name: str) -> int:
-        if self.names.count(name) != 1:
-            found = ", ".join(self.names) or "no header"
-            raise InputError(f"{self.path}: it needs exactly one column '{name}', but has: {found}. Mend the header.")
-        return self.names.index(name)
-
-    def refuse(self, wrong: Array, name: str, fix: str) -> None:
-        if np.any(wrong):
-            row = int(np.argmax(wrong))
-            cell = self.table.cells.iloc[row, self._place(name)]
-            shown = "empty" if pd.isna(cell) else f"'{cell}'"
-            raise InputError(f"{self.path}, line {self.table.cells.index[row]}: {name} is {shown}. {fix}")
-
-    def numbers(self, name: str) -> Array:
-        values = self.table.numbers([self._place(name)])[:, 0]
-        low, high = _LIMITS.get(name, (-1e12, 1e12))
-        self.refuse((values < low) | (values > high), name, f"It must be from {low:g} to {high:g}, or empty.")
-        return values
-
-    def words(self, name: str, allowed: tuple[str, ...] = ()) -> Array:
-        cells = self.table.cells.iloc[:, self._place(name)]
-        self.refuse(cells.isna().to_numpy(), name, "Fill it in.")
-        words = np.array([f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip() for cell in cells])
-        if allowed:
-            words = np.char.lower(words)
-            self.refuse(~np.isin(words, allowed), name, f"Write one of {', '.join(allowed)}.")
-        return words
-
-
 def read_calorimetry(path: Path, method: EnergyMethod, settings: EstimatorSettings, site: str) -> Calorimetry:
-    sheet = _Sheet(read_table(path))
+    sheet = PeopleSheet(path)
     references = [name for name in _REFERENCES if name in sheet.names]
     if not references:
         raise InputError(f"{path}: no column holds the measured energy. Name it one of {', '.join(_REFERENCES)}.")
@@ -104,7 +65,7 @@ def read_calorimetry(path: Path, method: EnergyMethod, settings: EstimatorSettin
 
 
 def _from_recordings(
-    sheet: _Sheet, method: EnergyMethod, settings: EstimatorSettings, site: str
+    sheet: PeopleSheet, method: EnergyMethod, settings: EstimatorSettings, site: str
 ) -> tuple[pd.DataFrame, list[Path]]:
     """Each row's features: their mean over the epochs whose middle lies in its span."""
     start_s, end_s = sheet.numbers("start_s"), sheet.numbers("end_s")
