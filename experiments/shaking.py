@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -69,7 +70,7 @@ class _Shake:
     def sines(self, recording: Recording, runs: int, axis: Array | None = None, clock_error: float = 0) -> list[Sine]:
         values, times_s = recording.samples if axis is None else recording.samples @ axis, recording.times_s
         edges = np.searchsorted(times_s, _EDGE_S + self.run_s * np.arange(runs + 1))
-        cuts = [slice(first, end) for first, end in zip(edges[:-1], edges[1:], strict=True)]
+        cuts = [slice(first, end) for first, end in pairwise(edges)]
         return [Sine.fitted(times_s[cut], values[cut], self.frequency_hz / (1 + clock_error)) for cut in cuts]
 
 
@@ -98,7 +99,8 @@ def vibrostand(
     loaded = _on_the_stand(load_scenario(scenario, seed=seed, **changes), chain)
     _require_feasible(protocol, loaded, chain, bool(tissue))
 
-    shakes, cautions = [], []
+    shakes: list[_Shake] = []
+    cautions: list[str] = []
     with threadpool_limits(1):
         for take in range(len(protocol.frequencies_hz)):
             progress("Shaking", take / len(protocol.frequencies_hz))

@@ -48,7 +48,7 @@ def noise_gain(part: Specification, frequencies_hz: Array) -> Array:
     return near + 2 * corners * beyond / np.sinc(1 / power)
 
 
-def signal_taps(sensor: Sensor, input_rate_hz: float) -> tuple[Array, int] | None:
+def signal_taps(sensor: Sensor, input_rate_hz: float) -> tuple[Array | None, int]:
     """Taps (n, 3) with the analogue gain and phase up to 0.4 of the input rate, and how many of them look ahead.
 
     Unlike a bilinear transform this warps no frequency, and it holds for poles far above the input rate.
@@ -56,7 +56,7 @@ def signal_taps(sensor: Sensor, input_rate_hz: float) -> tuple[Array, int] | Non
     poles = sensor_poles(sensor)
     band_limited = not sensor.has("aliasing") and sensor.rate_hz < input_rate_hz
     if not len(poles) and not band_limited:
-        return None
+        return None, 0
     lead = int(np.ceil(_LEAD_SAMPLES * (input_rate_hz / sensor.rate_hz if band_limited else 1)))
     count = 2 * (lead + _decay_samples(poles, input_rate_hz) // 2 + 1)
     frequencies_hz = np.fft.rfftfreq(count, 1 / input_rate_hz)

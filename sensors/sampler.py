@@ -24,7 +24,7 @@ class Sampler:
         self._stride = self._nominal_stride / (1 + 1e-6 * clock_error_ppm)
         jitter_us = sensor.specification().jitter_us if sensor.has("jitter") else None
         self._jitter, self._random = 1e-6 * (jitter_us or 0) * sensor.rate_hz, random
-        self._taps, lead = signal_taps(sensor, input_rate_hz) or (None, 0)
+        self._taps, lead = signal_taps(sensor, input_rate_hz)
         self._ahead, self._behind = lead, 0 if self._taps is None else len(self._taps) - 1 - lead
         self._block = int(np.clip(4 * _BLOCK / self._stride, 16, _BLOCK))
         self._held: list[Array] = []

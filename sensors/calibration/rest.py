@@ -79,14 +79,17 @@ def fit_rest(recording: Recording, known: Specification, source: object) -> Rest
 
 
 def _fit_filter(samples_g: Array, rate_hz: float, quantisation_g2: float) -> Specification:
-    """The Butterworth filter that best gives the spectrum's shape, if that is not flat."""
+    """The Butterworth filter that best gives the spectrum's shape, if white noise and drift do not."""
     frequencies_hz, density = spectrum(samples_g, rate_hz)
     floor = quantisation_g2 / (rate_hz / 2)
 
     def misfit(part: Specification) -> float:
-        shape = noise_gain(part, frequencies_hz)
-        level = np.maximum(density.mean(axis=0) - floor, 1e-30) / shape.mean(axis=0)
-        return float(np.mean(np.log(density / (level * shape + floor)) ** 2))
+        # Drift tilts the spectrum too, and must not pass for a filter.
+        drift, ones = [frequencies_hz**-1, frequencies_hz**-2], np.ones(len(density))
+        return sum(
+            _fit_variances(np.column_stack([shape, *drift]), power, floor * ones, ones)[1]
+            for shape, power in zip(noise_gain(part, frequencies_hz).T, density.T, strict=True)
+        )
 
     def filtered(log_share: float, order: int) -> Specification:
         return Specification(

@@ -1,4 +1,4 @@
-"""Gain, offset and cross-axis sensitivity from a sensor held still in several positions: reading = S·u + b, |u| = 1 g."""
+"""Gain, offset and cross-axis sensitivity from still positions: reading = S·u + b, |u| = 1 g."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -47,13 +47,14 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        only_unit = self.unit in TIME_UNITS_S and not self.words
+        only_unit = self.unit in ("s", "ms", "us", "ns") and not self.words
         return self.axis is None and (only_unit or (bool(_TIME.search(self.words)) and "zone" not in self.words))
 
     @property
     def is_ecg(self) -> bool:
         derived = re.search(r"rate|hr|rr|qual|status|peak", self.words)
-        return bool(_ECG.search(self.words)) and not self.is_time and not derived
+        counter = self.words == "i" and self.unit is None
+        return bool(_ECG.search(self.words)) and not (self.is_time or derived or counter)
 
     @property
     def is_selector(self) -> bool:
@@ -80,10 +81,11 @@ def describe(place: int, name: str) -> Column:
     text, unit = text.lower().lstrip("%#/' "), None
     # The last counts, and a leading g is a gyroscope's, as in g_x.
     if found := [match for match in _UNIT.finditer(text) if match.start() or match.group() != "g"]:
-        unit, text = unit_named(found[-1].group()), f"{text[: found[-1].start()]} {text[found[-1].end() :]}"
+        unit = unit_named(found[-1].group())
+        text = _UNIT.sub(lambda match: " " if unit_named(match.group()) == unit else match.group(), text)
     words, axis = [word for word in re.findall(r"[^\W\d_]+|\d+", text) if word != "axis"], None
     for index, word in reversed(list(enumerate(words))):
-        joined = re.fullmatch(r"(|a|g|m|w|acc\w*|gyro?|mag)([xyz])|([xyz])(acc\w*|axis|raw)", word)
+        joined = re.fullmatch(r"(|a|g|gf|m|w|acc\w*|gyro?|mag)([xyz])|([xyz])(acc\w*|axis|raw)", word)
         if joined:
             axis, words[index] = joined[2] or joined[3], (joined[1] or joined[4] or "").replace("axis", "")
             break

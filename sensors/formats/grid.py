@@ -11,6 +11,7 @@ from sensors.recording import Recording
 from sensors.resampling import interpolated, require_size
 
 _DISORDER_S = 1.0  # rows may be out of order by this much
+_MOST_LOSSES = 0.15  # of all steps; more are a rate that changes
 _TOGETHER_S = 0.0021
 _UNEVEN_GAP_PERIODS, _UNEVEN_GAP_S = 4.0, 0.06
 
@@ -26,14 +27,14 @@ def onto_grid(times_s: Array, values: Array, lines: Array, source: object) -> Gr
     notes: list[str] = []
     times_s, values = _in_order(times_s, values, lines, source, notes)
     tick_s = _tick_s(times_s)
-    times_s, values = _spread(times_s, values, notes)
+    times_s, values = _spread(times_s, values, source, notes)
     steps_s = np.diff(times_s)
     period_s = _period_s(steps_s, tick_s)
     require_size(times_s[-1] / period_s, f"{source}, with {steps_s.max():.6g} s between two of its time stamps")
     counts = np.rint(steps_s / period_s)
     slack_s = max(0.2 * period_s, min(1.01 * tick_s, 0.499 * period_s))
     steady = counts.min() >= 1 and np.mean(np.abs(steps_s - counts * period_s) > slack_s) < 0.005
-    if steady:
+    if steady and np.mean(counts > 1) < _MOST_LOSSES:
         unbroken = counts == 1
         rate_hz = _rounded(unbroken.sum() / steps_s.sum(where=unbroken), times_s[-1], tick_s, np.sum(~unbroken) + 1)
         places = _places(times_s * rate_hz, unbroken, max(0.05, min(1.01 * tick_s * rate_hz, 0.5)))
@@ -86,7 +87,7 @@ def _tick_s(times_s: Array) -> float:
     )
 
 
-def _spread(times_s: Array, values: Array, notes: list[str]) -> tuple[Array, Array]:
+def _spread(times_s: Array, values: Array, source: object, notes: list[str]) -> tuple[Array, Array]:
     """Drops rows that were written twice, and gives rows that share a stamp their own times."""
     repeats = np.flatnonzero(np.diff(times_s) == 0) + 1
     copies = repeats[(values[repeats] == values[repeats - 1]).all(axis=1)]
@@ -101,7 +102,9 @@ def _spread(times_s: Array, values: Array, notes: list[str]) -> tuple[Array, Arr
         return times_s, values
     firsts = np.flatnonzero(np.r_[True, ~together])
     sizes, spans_s = np.diff(firsts, append=len(times_s)), np.diff(times_s[firsts])
-    if together.mean() >= 0.45 and len(firsts) > 2:
+    if together.mean() >= 0.45:
+        if len(firsts) < 3:
+            raise InputError(f"{source}: its times are too coarse to give a rate. Pass --columns X,Y,Z and --rate.")
         notes.append(f"The rows are stamped in batches of about {np.median(sizes):.0f}, and were spaced evenly.")
         return _unbatched(times_s[firsts], sizes), values
     notes.append(f"{together.sum()} rows share their time with the row above, and were spread out up to the next.")

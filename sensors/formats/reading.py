@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from sensors.base import GRAVITY_MPS2
 from sensors.errors import InputError
 from sensors.formats.options import RATES_HZ, ReadOptions
 from sensors.formats.signals import Signals, table_signals, wfdb_signals
@@ -16,6 +17,7 @@ from sensors.recording import Recording, stretches
 from sensors.resampling import resampled
 
 _LONGEST_FLIGHT_S = 1.5
+_USUAL_RANGES_G = (1.5, 2, 3, 4, 6, 8, 16)
 _SAME_RATE = 0.005
 
 
@@ -127,12 +129,12 @@ def _gaps(recording: Recording, signal: str) -> list[str]:
 
 
 def _clipping(recording: Recording) -> list[str]:
-    """Samples pile up at the end of a range, which is 2 g or more, as they do not at a mere peak."""
+    """Samples pile up at the end of a range, as they do not at a mere peak."""
     for axis, samples in zip("xyz", recording.samples.T, strict=True):
         sizes = np.abs(samples)
         peak = np.fmax.reduce(sizes)
         piled, below = np.sum(sizes >= 0.9999 * peak), np.sum((sizes >= 0.97 * peak) & (sizes < 0.9999 * peak))
-        if peak > 14 and piled >= 5 and piled > below:
+        if np.isclose(peak / GRAVITY_MPS2, _USUAL_RANGES_G, rtol=0.03).any() and piled >= 5 and piled > below:
             return [
                 f"The {axis} axis seems to clip at {peak:.1f} m/s², in {100 * piled / len(sizes):.2g} % of samples."
             ]

@@ -11,7 +11,7 @@ from sensors.formats import vendors
 from sensors.formats.columns import Column, describe, triples, unit_named
 from sensors.formats.grid import onto_grid
 from sensors.formats.options import ReadOptions
-from sensors.formats.selection import choose, sensors_in_rows
+from sensors.formats.selection import choose, sensors_in_rows, site_of
 from sensors.formats.stamps import Stamps, best_time_column, holds_dates, read_stamps, stated_rate_hz, stated_start
 from sensors.formats.table import Table, read_table
 from sensors.recording import Recording
@@ -52,7 +52,7 @@ def table_signals(path: Path, options: ReadOptions) -> Signals:
     by_rows = sensors_in_rows(table, columns, time is None or _increases(table, time))
     several = len(sets) * len(by_rows) > 1
     choices = {
-        f"{rows} {name if len(sets) > 1 else ''}".strip(): (by_rows[rows], sets.get(name, []))
+        f"{rows} {name if len(sets) > 1 or site_of(name) else ''}".strip(): (by_rows[rows], sets.get(name, []))
         for rows in by_rows
         for name in sets or [""]
     }
@@ -114,7 +114,7 @@ def _columns(table: Table) -> list[Column]:
     if width > 4 and not dated:
         return columns
     roles = [("time", None)] * (width > 3) + [("", axis) for axis in "xyz"]
-    return [Column(c.place, c.name, *role, None) for c, role in zip(columns, roles, strict=False)]
+    return [Column(c.place, c.name, words, axis, None) for c, (words, axis) in zip(columns, roles, strict=False)]
 
 
 def _column_named(name: str, columns: list[Column], path: Path) -> Column:

@@ -32,7 +32,8 @@ def holds_dates(table: Table, column: Column) -> bool:
 
 def best_time_column(table: Table, columns: list[Column]) -> Column | None:
     """Of several, the one that advances on most rows; then numbers before dates, and small numbers before large."""
-    trial, ranked = Table(table.path, table.preamble, table.cells.iloc[:_TRIAL_ROWS]), []
+    trial = Table(table.path, table.preamble, table.cells.iloc[:_TRIAL_ROWS])
+    ranked: list[tuple[bool, float, bool, float, int]] = []
     for column in columns:
         dates = holds_dates(trial, column)
         if column.is_time or dates:
@@ -44,7 +45,7 @@ def best_time_column(table: Table, columns: list[Column]) -> Column | None:
                 raise
             values = values[np.isfinite(values)]
             if len(values) > 1 and np.ptp(values) > 0:
-                advancing = round(float(np.mean(np.diff(values) != 0)), 1)
+                advancing = round(abs(float(np.mean(np.sign(np.diff(values))))), 1)
                 counter = not dates and column.unit is None and bool(np.all(np.diff(values) == 1))
                 ranked.append((counter, -advancing, dates, abs(values[0]), column.place))
     return next(column for column in columns if column.place == min(ranked)[-1]) if ranked else None

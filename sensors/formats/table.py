@@ -21,6 +21,7 @@ _PIECE_CELLS = 2_000_000
 _MISSING = ["", "nan", "NaN", "NAN", "-nan", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
 _NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _DATE = re.compile(r"(\d{1,4}[-/.:]\d{1,2}[-/.:]\d|\d\d?:\d\d|(\d\d?[- ][A-Za-z]{3}|[A-Za-z]{3,9} \d\d?,?)[- ]\d\d).*")
+_TOTAL = re.compile(r"total|sum\b|mean|average", re.IGNORECASE)
 _UNIT_ROW_CELL = re.compile(
     r"[(\[].*[)\]]|[mnuµμ]?(s|sec|v|t)|seconds?|[cm]?m|m?g|m[ /·*]?s(\^?-?2|⁻?²|/s)|(deg|°|rad)(/s)?|dps|hz|bpm|°?c|-*",
     re.IGNORECASE,
@@ -154,7 +155,12 @@ def _find_delimiter(lines: list[str]) -> str | None:
         kinds = Counter(_is_value(cell) for line in tail for cell in _split(line, delimiter) if cell not in _MISSING)
         return kinds[True] - kinds[False]
 
-    return max(("\t", ";", ",", "|", None), key=score)
+    marked = max("\t;,|", key=score)
+    # White space would also cut dates from their times, and so find more values.
+    rows = [_split(line, marked) for line in tail]
+    if sum(len(row) > 2 and _is_data(row) for row in rows) > len(rows) / 2:
+        return marked
+    return max((marked, None), key=score)
 
 
 def _first_data_row(path: Path, rows: list[list[str]]) -> int:
@@ -172,7 +178,7 @@ def _without_footer(cells: pd.DataFrame) -> pd.DataFrame:
         row = [str(cell).strip() for cell in cells.iloc[end - 1].dropna()]
         above = cells.iloc[max(end - 7, 0), 0]
         labelled = pd.isna(cells.iloc[end - 1, 0]) or (pd.notna(above) and not _is_value(str(above).strip()))
-        if _is_value(row[0]) or (len(row) > 1 and _is_data(row) and labelled):
+        if _is_value(row[0]) or (len(row) > 1 and _is_data(row) and labelled and not _TOTAL.match(row[0])):
             break
         end -= 1
     return cells.iloc[:end]

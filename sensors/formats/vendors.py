@@ -48,7 +48,7 @@ def refuse_summaries(table: Table, columns: list[Column], has_axes: bool) -> Non
 
 def usual_unit(table: Table, columns: list[Column]) -> str | None:
     """Of exports that do not name theirs."""
-    if "seconds_elapsed" not in (column.name for column in columns):
+    if ("elapsed", "s") not in ((column.words, column.unit) for column in columns if "sec" in column.name.lower()):
         return "g" if is_actigraph(table) else None
     # Sensor Logger gives every sensor the same header.
     if other := re.match(r"gyroscope|magnetometer|gravity|orientation", table.path.name.lower()):

@@ -12,7 +12,7 @@ from sensors.recording import Recording
 from sensors.resampling import resampled
 
 FILE_NAMES = {"csv": "recording.csv", "parquet": "recording.parquet", "actigraph": "recording_actigraph.csv"}
-_ACTIGRAPH_RATES_HZ = np.arange(30, 101, 10)
+_ACTIGRAPH_RATES_HZ = range(30, 101, 10)
 _UNKNOWN_START = datetime(2000, 1, 1)
 _STEP_G = 1e-5
 
@@ -46,7 +46,7 @@ def require_format(format: str, recording: Recording | None = None) -> None:
 
 def actigraph_rate_hz(rate_hz: float) -> int:
     """The next rate up that an ActiGraph has; tools that read its files count on those."""
-    return int(_ACTIGRAPH_RATES_HZ[min(np.searchsorted(_ACTIGRAPH_RATES_HZ, rate_hz), len(_ACTIGRAPH_RATES_HZ) - 1)])
+    return next((rate for rate in _ACTIGRAPH_RATES_HZ if rate >= 0.99 * rate_hz), _ACTIGRAPH_RATES_HZ[-1])
 
 
 def _write_actigraph(recording: Recording, path: Path, start: datetime) -> None:

@@ -1,0 +1,29 @@
+"""How well the vibrostand repeats the published table over many seeds, and the chain's own error.
+
+python benchmarks/sensor_bench.py [SEEDS]
+"""
+
+import sys
+
+import numpy as np
+
+from experiments.sensor_calibration import calibrate_sensor
+from experiments.shaking import vibrostand
+from experiments.shaking_result import PUBLISHED_TABLE
+
+
+def main(seeds: int) -> None:
+    rows = calibrate_sensor(shaker=PUBLISHED_TABLE).files()["shaker.csv"]
+    errors = np.array([vibrostand(seed=seed).table["error_pct"] for seed in range(seeds)])
+    ideal = vibrostand("ideal").table["error_pct"]
+    print(f"| Hz | published, % | simulated, mean ± SD of {seeds} seeds | worst miss | left out, miss | ideal, % |")
+    print("|---|---|---|---|---|---|")
+    for row, simulated, own in zip(rows.itertuples(), errors.T, ideal, strict=True):
+        print(
+            f"| {row.frequency_hz:g} | {row.error_pct:+.1f} | {simulated.mean():+.1f} ± {simulated.std():.2f} | "
+            f"{np.abs(simulated - row.error_pct).max():.1f} | {abs(row.left_out_pct - row.error_pct):.1f} | {own:+.3f} |"
+        )
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 50)
