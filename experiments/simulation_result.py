@@ -166,6 +166,6 @@ class Simulation(Result):
         }
 
     def sections(self) -> list[Section]:
-        from experiments.report import estimation, simulation
+        from experiments.report import simulated_estimates, simulation
 
-        return [*simulation.sections(self), *estimation.sections(self)]
+        return [*simulation.sections(self), *simulated_estimates.sections(self)]
