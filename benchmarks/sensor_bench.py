@@ -19,9 +19,10 @@ def main(seeds: int) -> None:
     print(f"| Hz | published, % | simulated, mean ± SD of {seeds} seeds | worst miss | left out, miss | ideal, % |")
     print("|---|---|---|---|---|---|")
     for row, simulated, own in zip(rows.itertuples(), errors.T, ideal, strict=True):
+        worst, left_out = np.abs(simulated - row.error_pct).max(), abs(row.left_out_pct - row.error_pct)
         print(
             f"| {row.frequency_hz:g} | {row.error_pct:+.1f} | {simulated.mean():+.1f} ± {simulated.std():.2f} | "
-            f"{np.abs(simulated - row.error_pct).max():.1f} | {abs(row.left_out_pct - row.error_pct):.1f} | {own:+.3f} |"
+            f"{worst:.1f} | {left_out:.1f} | {abs(own):.3f} |"
         )
 
 
