@@ -14,7 +14,7 @@ import pandas as pd
 from bodysim.base import GRAVITY_MPS2
 from experiments.motion_source import motion_source
 from experiments.scenario import load_scenario
-from experiments.tissue_source import tissue_source
+from experiments.tissue_source import Solver, tissue_source
 
 RATE_HZ, WINDOW_S, ORDERS = 25, 5, 8
 TRIALS = {"walk": (4.0, "a10_walk_4kmh", (1.2, 2.3)), "run": (8.0, "a12_run_8kmh", (2.1, 3.4))}
@@ -67,7 +67,7 @@ def generated_people(activity, count, duration_s):
     rows = []
     for seed, height_m in enumerate(np.random.default_rng(0).normal(1.72, 0.08, count)):
         scenario, motion = generated(activity, speed_kmh, seed, duration_s, height_m)
-        run = tissue_source(scenario.patch, scenario.solver, motion).run
+        run = tissue_source(scenario.patch, Solver(fidelity="reduced"), motion).run
         skin_mps2 = np.vstack([chunk.skin_mps2 for chunk in run.chunks()])
         # No anti-alias filter: the real recordings show impacts as single samples.
         rows.append(features(skin_mps2[:: round(1 / (RATE_HZ * run.step_s))], band_hz))

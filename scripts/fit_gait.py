@@ -28,7 +28,7 @@ from bodysim.motion.gait import style
 from experiments.motion_file import markers_of
 from experiments.motion_source import motion_source
 from experiments.scenario import load_scenario
-from experiments.tissue_source import tissue_source
+from experiments.tissue_source import Solver, tissue_source
 from sensors.formats.mocap import read_motion
 
 TARGET = Path(__file__).parents[1] / "bodysim/motion/gait/coefficients.json"
@@ -210,7 +210,7 @@ def jogger_rms_mps2(path: Path) -> Array:
 def generated_rms_mps2(seed: int) -> Array:
     scenario = load_scenario(motion={"activity": "run", "speed_kmh": JOGGING_KMH, "duration_s": 4}, seed=seed)
     motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
-    chunks = tissue_source(scenario.patch, scenario.solver, motion).run.chunks()
+    chunks = tissue_source(scenario.patch, Solver(fidelity="reduced"), motion).run.chunks()
     return horizontal_rms(np.vstack([chunk.skin_mps2 for chunk in chunks]))
 
 
