@@ -35,10 +35,12 @@ def _error(simulation: "Simulation") -> Section:
     assert simulation.error is not None
     text = (
         "This is not bias: it includes each equation's own error, which the rigid signal shows alone. "
-        "The truth is that of the simulated person, whose oxygen uptake lags behind the activity."
+        "The truth is that of the simulated person, whose oxygen uptake lags behind the activity. The default energy "
+        "coefficients of phone and kim were fitted to such people, which flatters them here."
     )
     if recall := simulation.activity_recall():
-        text += f" Epochs labelled rightly: {', '.join(f'{key} {100 * share:.0f} %' for key, share in recall.items())}."
+        shares = ", ".join(f"{key} {100 * share:.0f} %" for key, share in recall.items())
+        text += f" Epochs labelled rightly, with 'rest' right for any posture: {shares}."
     table = simulation.error.query(
         "output != 'energy_kcal' and (output != 'heart_rate_bpm' or estimator == 'hamilton')"
     )
