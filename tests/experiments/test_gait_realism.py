@@ -20,5 +20,5 @@ def test_the_features_of_a_known_signal_whatever_the_mounts_tilt():
 @pytest.mark.parametrize("activity", ["walk", "run"])
 def test_step_rate_and_rms_lie_among_those_of_people_left_out_of_the_fit(data, activity):
     real = BENCHMARK["real_people"](data, activity).iloc[:, :4]
-    ours = BENCHMARK["generated_people"](activity, 20, 5).iloc[:, :4].median()
+    ours = BENCHMARK["generated_people"](activity, 100, 5).iloc[:, :4].median()
     assert ((real.min() < ours) & (ours < real.max())).all(), ours
