@@ -71,10 +71,13 @@ class SensorCalibration(Result):
 
     def answer(self) -> str:
         found = []
-        if misses := self.shaker_misses():
+        if self.shaker:
+            misses, rows = self.shaker_misses(), self.shaker.rows
+            alone = ", ".join(f"{value:g}" for value in rows["frequency_hz"][rows["stands_alone"]])
+            exception = f", except at {alone} Hz, which the others cannot predict" if alone else ""
             found.append(
                 f"The shaker table is fitted within {misses['fitted']:.1f} points, and rows left out in turn are "
-                f"predicted within {misses['left_out']:.1f}."
+                f"predicted within {misses['left_out']:.1f}{exception}."
             )
         if self.static:
             before, after = (np.abs(self.static.errors_mg(corrected)).max() for corrected in (False, True))

@@ -96,6 +96,8 @@ class Vibrostand(Result):
             f"{self.part} at {self.scenario.sensor.rate_hz:g} Hz, {self.protocol['runs']} runs at each frequency.",
             f"The stroke is estimated to lie at {angles} to x, y and z, {self.axis_error_deg:.2f}° from the truth.",
         ]
+        if not self.on_tissue:
+            found.append("It is fixed to the bare shaker; --tissue PRESET or --on-tissue puts tissue between them.")
         if "published_error_pct" in self.table:
             found.append("This part was fitted to the published errors: agreement checks the chain, not the sensor.")
         return found

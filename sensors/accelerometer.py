@@ -1,5 +1,6 @@
 """An accelerometer with all its errors, fed in chunks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,7 +66,7 @@ class Accelerometer:
         self._sampler = Sampler(sensor, self._unit.clock_error_ppm, random_stream(seed, "jitter", take), input_rate_hz)
         self._noise = Noise(sensor, seed, take)
         self._losses = random_stream(seed, "dropped_samples", take)
-        self._pieces: list[Array] = []
+        self._stored = bytearray()  # it grows in place; joining pieces would take twice the memory
         self._count = self._clipped = self._missing = 0
         self._mean_g, self._signal_g2, self._noise_g2 = np.zeros(3), 0.0, 0.0
 
@@ -75,12 +76,11 @@ class Accelerometer:
         if any(self._sensor.mounting_deg):
             # Term by term: a matrix product rounds differently for different sizes.
             force = sum(force[:, [axis]] * self._mounting[axis] for axis in range(3))
-        self._pieces += map(self._read, self._sampler.push(force))
+        self._store(self._sampler.push(force))
 
     def finish(self) -> Recording:
-        self._pieces += map(self._read, self._sampler.finish())
-        self._pieces = [np.vstack(self._pieces or [np.empty((0, 3))])]
-        return Recording(self._pieces[0], self._sensor.rate_hz)
+        self._store(self._sampler.finish())
+        return Recording(np.frombuffer(self._stored).reshape(-1, 3), self._sensor.rate_hz)
 
     @property
     def quality(self) -> Quality:
@@ -88,6 +88,10 @@ class Accelerometer:
         count, has_both = max(self._count, 1), self._noise_g2 > 0 and self._signal_g2 > 1e-20 * self._count
         snr_db = float(10 * np.log10(self._signal_g2 / self._noise_g2)) if has_both else None
         return Quality(self._part, self._unit, snr_db, self._clipped / count, self._missing / count)
+
+    def _store(self, blocks: Iterable[Array]) -> None:
+        for block in blocks:
+            self._stored += self._read(block).tobytes()
 
     def _read(self, felt_mps2: Array) -> Array:
         sensor, part, count = self._sensor, self._part, len(felt_mps2)

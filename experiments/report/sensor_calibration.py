@@ -28,7 +28,8 @@ def _shaker(fit: ShakerFit) -> Section:
     rows = fit.rows.sort_values("frequency_hz")
     panel.plot(rows["frequency_hz"], rows["error_pct"], "o", color="black", label="measured")
     panel.plot(rows["frequency_hz"], rows["fitted_pct"], label="fitted to all rows")
-    panel.plot(rows["frequency_hz"], rows["left_out_pct"], "x", label="predicted from the other rows")
+    predicted = rows[~rows["stands_alone"]]
+    panel.plot(predicted["frequency_hz"], predicted["left_out_pct"], "x", label="predicted, where the other rows can")
     panel.set(xlabel="frequency (Hz)", ylabel="error (%)")
     made.legend(loc="outside upper right", ncols=3, frameon=False)
     table = rows[["frequency_hz", "error_pct", "fitted_pct", "left_out_pct"]]

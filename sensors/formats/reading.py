@@ -75,6 +75,8 @@ def _acceleration(
     raw: Recording, found: Signals, options: ReadOptions, path: Path, notes: list[str], cautions: list[str]
 ) -> Recording:
     _require_rate(raw, path)
+    if found.zeros_are_gaps and not raw.samples.any():
+        raise InputError(f"{path}: every row is zero, so the device slept throughout. Pass a stretch when it was worn.")
     stated = {column.unit for column in found.axes} - {None}
     if len(stated) > 1 and not options.units:
         raise InputError(f"{path}: its three axes name different units. Correct the header, or pass --units.")
