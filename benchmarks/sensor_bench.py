@@ -7,13 +7,13 @@ import sys
 
 import numpy as np
 
-from experiments.sensor_calibration import calibrate_sensor
 from experiments.shaking import vibrostand
 from experiments.shaking_result import PUBLISHED_TABLE
+from sensors.calibration.shaker_table import fit_shaker, read_shaker_table
 
 
 def main(seeds: int) -> None:
-    rows = calibrate_sensor(shaker=PUBLISHED_TABLE).files()["shaker.csv"]
+    rows = fit_shaker(read_shaker_table(PUBLISHED_TABLE)).rows
     errors = np.array([vibrostand(seed=seed).table["error_pct"] for seed in range(seeds)])
     ideal = vibrostand("ideal").table["error_pct"]
     print(f"| Hz | published, % | simulated, mean ± SD of {seeds} seeds | worst miss | left out, miss | ideal, % |")
