@@ -73,7 +73,8 @@ def _from_recordings(
     sources = pd.DataFrame({"recording": sheet.words("recording")})
     sources["ecg"] = sheet.words("ecg") if "ecg" in sheet.names else sources["recording"]
     sources["sleeping"] = sheet.numbers("sleeping_hr_bpm") if method.name == "branched" else np.nan
-    found, files = {}, []
+    found = {}
+    files: list[Path] = []
     for (*names, sleeping_bpm), rows in sources.groupby(list(sources), dropna=False):
         paths = [sheet.path.parent / name for name in dict.fromkeys(names)]
         readings = [read_recording(path, site=site) for path in paths]

@@ -43,7 +43,7 @@ class Scenario(Patch):
     @property
     def files(self) -> list[Path]:
         """The files that the scenario reads."""
-        values = (getattr(getattr(self, table), key) for table, key in _PATH_KEYS)
+        values = [*(getattr(getattr(self, table), key) for table, key in _PATH_KEYS), *self.estimators.calibration]
         return [Path(value) for value in values if value is not None and Path(value).is_file()]
 
     def resolved(self) -> dict[str, Any]:
