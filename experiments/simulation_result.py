@@ -25,6 +25,7 @@ from experiments.truth_error import activity_recall
 from experiments.vitals import Vitals
 
 _SPECTRUM_S = 60
+_PIECE_ROWS = 200_000
 
 
 @dataclass(frozen=True)
@@ -139,9 +140,11 @@ class Simulation(Result):
         return self.scenario.files
 
     def files(self) -> Mapping[str, File]:
+        measured = self.recordings.measured
+        firsts = range(0, len(measured.samples), _PIECE_ROWS)
         found: dict[str, File] = {
             "signals.csv": self.store,
-            "recording.csv": self.recordings.measured.table(),
+            "recording.csv": (measured.table(first, first + _PIECE_ROWS) for first in firsts),
             "epochs.csv": self.epochs,
             "bias.csv": self.bias,
         }
