@@ -1,0 +1,104 @@
+"""Our walking and running biases beside those of Benevičius, Ostaševičius and Gaidys (2013)."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bodysim import __version__
+from bodysim.cache import cache_folder
+from bodysim.tissue.accuracy import demand_of
+from bodysim.tissue.library import fast_model
+from bodysim.tissue.linear import LinearModel
+from bodysim.tissue.run import TissueRun
+from bodysim.tissue.settings import Patch
+from bodysim.tissue.storage import key_of
+from estimators import Inputs
+from estimators.benevicius import SPEED_KMH, Benevicius
+from experiments.chain import record
+from experiments.files import OutputFolder
+from experiments.motion_source import motion_source
+from experiments.robustness.statistics import interval
+from experiments.scenario import Scenario, load_scenario
+
+FITTED_PRESET = "benevicius2013"
+PEOPLE, DURATION_S, AGREES_WITHIN_POINTS = 24, 5.0, 5.0
+# The speeds at which the generated chest bone has the paper's rigid feature.
+GAITS = {"walking": ("walk", 5.4), "running": ("run", 9.5)}
+PUBLISHED_FEATURE_G = {"walking": (0.22, 0.30), "running": (0.91, 0.99)}  # rigid, then on skin
+
+
+def walker(gait: str, seed: int, **changes: Any) -> Scenario:
+    activity, speed_kmh = GAITS[gait]
+    motion = {"activity": activity, "speed_kmh": speed_kmh, "duration_s": DURATION_S}
+    return load_scenario(motion=motion, sensor={"part": "ideal"}, seed=seed, **changes)
+
+
+def features_g(patch: Patch, gait: str, seeds: range, fidelity: str = "reduced") -> list[list[float]]:
+    """For each person: the feature on the bone, the feature on the skin, and 1 if outside the model's checks."""
+    (model, accuracy), linear = fast_model(patch, fidelity), fast_model(patch, "linear").model
+    assert isinstance(linear, LinearModel)
+    found = []
+    for scenario in (walker(gait, seed) for seed in seeds):
+        motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
+        both = record(TissueRun(model, motion, scenario.solver.time_step_s), scenario.sensor, scenario.random("sensor"))
+        features = [float(Benevicius()(Inputs(each))["feature_g"].mean()) for each in (both.rigid, both.skin)]
+        found.append([*features, float(accuracy.outside(demand_of(linear, motion)) is not None)])
+    return found
+
+
+def _cache_name(preset: str) -> str:
+    """It changes with the tissue and with the gait."""
+    digest = hashlib.sha256(f"{__version__} {PEOPLE} {key_of(load_scenario(tissue={'preset': preset}).patch)}".encode())
+    for scenario in (walker(gait, 0) for gait in GAITS):
+        motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
+        digest.update(motion.sample(np.linspace(0, DURATION_S, 50)).acceleration_mps2.tobytes())
+    return f"{digest.hexdigest()[:20]}.json"
+
+
+def remembered(preset: str) -> dict[str, Any] | None:
+    """The comparison does not depend on the study, so it is made once."""
+    with suppress(OSError, ValueError):
+        return json.loads((cache_folder("paper") / _cache_name(preset)).read_bytes())
+    return None
+
+
+def remember(preset: str, features: dict[str, Any]) -> None:
+    OutputFolder(cache_folder("paper")).write_json(_cache_name(preset), features)
+
+
+def run_preset(preset: str) -> dict[str, Any]:
+    patch = load_scenario(tissue={"preset": preset}).patch
+    return {gait: features_g(patch, gait, range(PEOPLE)) for gait in GAITS}
+
+
+def _biases_pct(gait: str, rigid_g: float, skin_g: float) -> dict[str, float]:
+    """As in the paper, the gait's equations are applied to one pair of features."""
+    a, line = np.array([rigid_g, skin_g]), Benevicius().published
+    pairs = {"feature": a, "speed": np.polyval(SPEED_KMH[gait], a), "energy": line[gait] + line[f"{gait}_slope"] * a}
+    return {name: float(100 * (skin / rigid - 1)) for name, (rigid, skin) in pairs.items()}
+
+
+def paper_table(features: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    rows = []
+    for preset, by_gait in features.items():
+        for gait in GAITS:
+            rigid_g, skin_g, outside = np.array(by_gait[gait]).T
+            ours, theirs = (_biases_pct(gait, *a) for a in ((rigid_g.mean(), skin_g.mean()), PUBLISHED_FEATURE_G[gait]))
+            mean, _, high = interval(pd.Series(100 * (skin_g / rigid_g - 1)), pd.Series(0, range(len(rigid_g))))
+            row = {"preset": preset, "gait": gait, "rigid_g": rigid_g.mean(), "skin_g": skin_g.mean()}
+            for name in ours:
+                row |= {f"{name}_pct": ours[name], f"paper_{name}_pct": theirs[name]}
+            row |= {"feature_half_interval_pct": high - mean, "people": len(rigid_g), "outside": int(outside.sum())}
+            rows.append(row | {"fitted": preset == FITTED_PRESET, "verdict": _verdict(ours, theirs)})
+    return pd.DataFrame(rows)
+
+
+def _verdict(ours: dict[str, float], theirs: dict[str, float]) -> str:
+    gaps = {name: gap for name in ours if abs(gap := ours[name] - theirs[name]) > AGREES_WITHIN_POINTS}
+    words = [f"{name} {abs(gap):.0f} points {'higher' if gap > 0 else 'lower'}" for name, gap in gaps.items()]
+    return f"differs: {', '.join(words)}" if words else f"within {AGREES_WITHIN_POINTS:g} points"

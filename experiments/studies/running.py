@@ -1,0 +1,147 @@
+"""Taking a study's cases through the cluster, with what both commands say about them."""
+
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+
+from bodysim import InputError, SolverError
+from bodysim.cache import cache_folder
+from bodysim.tissue import fem
+from bodysim.tissue.library import fast_model, is_shipped
+from bodysim.tissue.settings import Patch
+from experiments.chain import Recordings
+from experiments.progress import Progress
+from experiments.scenario import Scenario
+from experiments.studies.cluster import Failure, Job, compile_forms, completed
+from experiments.studies.journal import require_room
+from experiments.studies.study import Case, Study
+from experiments.tissue_source import TissueSource
+
+Announce = Callable[[str], None]
+_MODEL_BYTES = 500_000
+_QUIET_S = 15.0
+
+
+def unannounced(line: str) -> None:
+    pass
+
+
+def run_cases(
+    study: Study,
+    cases: Sequence[Case],
+    function: Callable[[Case], Any],
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress,
+    announce: Announce,
+    others: Sequence[Job] = (),
+) -> Iterator[tuple[Any, Any]]:
+    """Each case's number, or another job's name, with its result or `Failure`."""
+    if cases and study.new_tissues and scheduler is None:
+        fem.require()
+        require_room(cache_folder("models"), _MODEL_BYTES * study.new_tissues)
+        if workers != 0:
+            progress("Compiling the finite-element forms", 0.0)
+            compile_forms()
+    # The first case of each tissue goes first, so that no worker waits for a model that another is building.
+    seen: Counter[str] = Counter()
+    turns = {}
+    for case in cases:
+        turns[case.number] = min(seen[case.tissue], 1)
+        seen[case.tissue] += 1
+    ordered = sorted(cases, key=lambda case: turns[case.number])
+    jobs = [*((case.number, function, case) for case in ordered), *others]
+    progress("Simulating", 0.0)
+    history = [time.monotonic()]
+    told_s = history[0]
+    for done, outcome in enumerate(completed(jobs, workers, scheduler), start=1):
+        yield outcome
+        progress("Simulating", done / len(jobs))
+        history.append(time.monotonic())
+        if history[-1] - told_s > _QUIET_S and done < len(jobs):
+            # The later half sets the pace, since the first cases also build their tissue.
+            told_s, pace_s = history[-1], (history[-1] - history[done // 2]) / (done - done // 2)
+            announce(f"{done} of {len(jobs)} jobs are done; about {time_text(pace_s * (len(jobs) - done))} left.")
+
+
+def time_text(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def scenario_to_run(case: Case) -> Scenario:
+    """A tissue that fails to settle is tried once by each worker, not once for each of its cases."""
+    scenario = case.scenario()
+    is_new = scenario.solver.fidelity in ("linear", "reduced") and not is_shipped(scenario.patch)
+    if is_new and (cause := _failure_to_build(scenario.patch, case.tissue)):
+        raise SolverError(cause)
+    return scenario
+
+
+@lru_cache(maxsize=4096)
+def _failure_to_build(patch: Patch, key: str) -> str:
+    try:
+        fast_model(patch, "linear")
+    except SolverError as error:
+        return str(error)
+    return ""
+
+
+def figures_of(scenario: Scenario, tissue: TissueSource, recordings: Recordings) -> dict[str, Any]:
+    """What is known of a case besides its settings."""
+    summary, quality = tissue.summary(), recordings.quality
+    names = ("fidelity", "resonance_hz", "damping_ratio", "expected_error_pct", "outside_checked_range")
+    return {name: summary[name] for name in names} | {
+        "over_max_error": (summary["expected_error_pct"] or 0) > scenario.solver.max_error_pct,
+        "snr_db": quality.snr_db,
+        "clipped_share": quality.clipped_share,
+    }
+
+
+def case_table(study: Study, figures: Mapping[int, Mapping[str, Any]], failures: Mapping[int, Failure]) -> pd.DataFrame:
+    """One row for each case. If none succeeded there is nothing to report, and the first cause is raised."""
+    causes = {case.number: case.problem for case in study.cases} | {n: each.cause for n, each in failures.items()}
+    if not figures:
+        first = failures[min(failures)]
+        raise (InputError if first.bad_input else SolverError)(
+            f"{study.label}: every case failed. The first: {first.cause}"
+        )
+    table = study.values()
+    table["seed"] = [case.settings["seed"] for case in study.cases]
+    table = table.join(pd.DataFrame.from_dict(dict(figures), orient="index"))
+    numbers = dict.fromkeys(("expected_error_pct", "snr_db"), float)
+    table = table.astype(numbers | dict.fromkeys(("outside_checked_range", "over_max_error"), "boolean"))
+    return table.assign(failure=pd.Series(causes)).reset_index()
+
+
+def case_remarks(study: Study, cases: pd.DataFrame) -> list[str]:
+    counts = ", ".join(f"{name} in {count}" for name, count in cases["fidelity"].value_counts().sort_index().items())
+    found, errors = f"Fidelity: {counts}.", cases["expected_error_pct"].dropna()
+    if len(errors):
+        found += (
+            f" The expected error of skin acceleration against the full model is {errors.median():.1f} % in the "
+            f"median and {errors.max():.1f} % at most."
+        )
+    return [*study.notes, found]
+
+
+def case_cautions(cases: pd.DataFrame, noun: str, causes_file: str, file: str) -> list[str]:
+    found, failed = [], cases[cases["failure"] != ""]
+    if len(failed):
+        found.append(
+            f"{len(failed)} of {len(cases)} {noun} failed and are missing; {causes_file} gives each cause. "
+            f"Number {failed.index[0] + 1}: {failed['failure'].iloc[0]}"
+        )
+    doubts = {
+        "outside_checked_range": "lie outside the range in which their fast model was checked, so its error is unknown",
+        "over_max_error": "have an expected tissue error above solver.max_error_pct",
+    }
+    for column, doubt in doubts.items():
+        if count := int(cases[column].sum()):
+            found.append(f"{count} of {len(cases)} {noun} {doubt}. See {column} in {file}, or raise solver.fidelity.")
+    return found
