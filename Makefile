@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: setup demo test lint
+.PHONY: setup demo test lint models
 
 setup: $(VENV)/ready
 
@@ -20,3 +20,6 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+models: setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/rebuild_models.py

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.interpolate import PPoly
+from scipy.interpolate import PPoly, make_interp_spline
 
 from bodysim.base import GRAVITY_MPS2 as G
 from bodysim.motion.translation import Translation, along
@@ -74,3 +74,13 @@ def jumps(heights_m: Sequence[float], duration_s: float | None = None) -> Transl
     """One jump of each height, repeated for `duration_s` if that is given."""
     phases = [phase for height_m in heights_m for phase in jump_phases(height_m)]
     return along("z", duration_s or duration_of(phases), repeating(phases))
+
+
+def bounces(travels_m: Sequence[float], frequency_hz: float, each_s: float) -> Translation:
+    """Bouncing from the knees with each peak-to-peak travel in turn, fading in and out of every bout."""
+    knots_s = np.linspace(0, each_s * len(travels_m), int(200 * each_s) * len(travels_m) + 1)
+    bout, within_s = np.divmod(knots_s, each_s)
+    fade = np.clip((each_s / 2 - 0.25 - np.abs(within_s - each_s / 2)) / 0.75, 0, 1)
+    travel_m = np.asarray(travels_m)[np.minimum(bout.astype(int), len(travels_m) - 1)]
+    height_m = travel_m / 2 * (10 * _S**3 - 15 * _S**4 + 6 * _S**5)(fade) * np.sin(2 * np.pi * frequency_hz * within_s)
+    return along("z", float(knots_s[-1]), make_interp_spline(knots_s, height_m, k=5).derivative(2))

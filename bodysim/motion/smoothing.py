@@ -5,7 +5,8 @@ from scipy import signal
 
 from bodysim.base import Array
 
-_NOISE_FREE_M = 1e-9
+_NOISE_FREE_M = 1e-8
+_LOWEST_HZ = 3.0
 _TWO_PASS_WIDENING = 1 / 0.802  # keeps −3 dB at the cut-off when a second-order filter runs twice
 
 
@@ -30,16 +31,18 @@ def low_pass(positions: Array, rate_hz: float, cutoff_hz: float) -> Array:
 def residual_cutoff_hz(positions_m: Array, rate_hz: float) -> float | None:
     """The lowest cut-off that removes no more than the noise; None for data without noise.
 
-    Where only noise is removed, the mean square residual falls in a straight line with the cut-off. That line's value
-    at 0 Hz is the noise's variance.
+    Where only noise is removed, the RMS residual falls in a nearly straight line with the cut-off. That line's value at
+    0 Hz is the size of the noise.
     """
-    cutoffs_hz = np.geomspace(1.0, 0.45 * rate_hz, 60)
-    residuals = np.array([np.mean((positions_m - low_pass(positions_m, rate_hz, f)) ** 2) for f in cutoffs_hz])
-    noisy = cutoffs_hz > 0.22 * rate_hz
-    variance = np.polynomial.polynomial.polyfit(cutoffs_hz[noisy], residuals[noisy], 1)[0]
-    if variance < _NOISE_FREE_M**2:
+
+    def residual_m(cutoff_hz: float) -> float:
+        return float(np.sqrt(np.mean((positions_m - low_pass(positions_m, rate_hz, cutoff_hz)) ** 2)))
+
+    noisy_hz = rate_hz * np.linspace(0.125, 0.375, 9)
+    noise_m = np.polynomial.polynomial.polyfit(noisy_hz, [residual_m(f) for f in noisy_hz], 1)[0]
+    if noise_m < _NOISE_FREE_M:
         return None
-    return float(cutoffs_hz[np.argmax(residuals <= variance)])
+    return next((float(f) for f in np.geomspace(_LOWEST_HZ, noisy_hz[-1], 80) if residual_m(f) <= noise_m), None)
 
 
 def bandwidth_hz(acceleration_mps2: Array, rate_hz: float, share: float = 0.99) -> float:

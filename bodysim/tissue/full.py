@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from bodysim.base import Array
 from bodysim.errors import SolverError
+from bodysim.motion import BoneMotion
 from bodysim.tissue.cholesky import BorderedCholesky
 from bodysim.tissue.integrator import SPECTRAL_RADIUS, generalised_alpha
 from bodysim.tissue.model import DeviceMotion, Geometry, load_size_mps2
@@ -20,6 +21,7 @@ from bodysim.tissue.modes import Modes, modes_of
 from bodysim.tissue.quasi_newton import find_root
 from bodysim.tissue.rotations import acceleration_gradient, skew
 from bodysim.tissue.settings import Patch
+from bodysim.tissue.signals import skin_acceleration_mps2
 from bodysim.tissue.statics import Settled, settle
 from bodysim.tissue.structure import CENTRE, Structure, axes_of, generalised, increment_as_field, moved
 
@@ -66,6 +68,13 @@ class FullModel:
     def start(self, time_step_s: float, start_s: float = 0.0) -> "FullStepper":
         return FullStepper(self, time_step_s, start_s)
 
+    def tapped(self, force_n: Array, time_step_s: float) -> Array:
+        """The skin acceleration on a still, upright bone while a force, (steps, 3), acts on the device's centre."""
+        stepper, still = self.start(time_step_s), BoneMotion.translating(np.zeros((1, 3)))
+        return np.vstack(
+            [skin_acceleration_mps2(still, stepper.push(force), self.geometry.device_centre_m) for force in force_n]
+        )
+
 
 class State(NamedTuple):
     field: Array
@@ -104,6 +113,13 @@ class FullStepper:
             turns[i] = axes_of(field).T @ axes_of(rest)
         columns[:, 9:] = Rotation.from_matrix(turns).as_rotvec()
         return DeviceMotion.from_columns(columns)
+
+    def push(self, force_n: Array) -> DeviceMotion:
+        """One step with the bone at rest and a force on the device's centre."""
+        self._rest_load = self._structure.rest_load()
+        self._rest_load[CENTRE] += force_n
+        self._largest_load = max(self._largest_load, float(np.linalg.norm(force_n)) / self._structure.total_mass_kg)
+        return self.advance(np.zeros((1, 9)))
 
     def shape(self) -> Array:
         return self._structure.to_nodes @ (self.state.field - self._model.settled.field)

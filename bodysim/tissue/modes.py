@@ -25,13 +25,19 @@ class Modes(NamedTuple):
 
     @property
     def resonance_hz(self) -> float:
-        """The mode that carries most of the device's vertical slip under a vertical load."""
-        share = self.shapes[_SLIP_Z] * self.participation[:, 2] / self.omega_radps**2
-        return float(self.omega_radps[np.argmax(np.abs(share))] / (2 * np.pi))
+        return main_resonance_hz(self.omega_radps, self.shapes[_SLIP_Z], self.participation[:, 2])
+
+
+def main_resonance_hz(omega_radps: Array, slip: Array, participation: Array) -> float:
+    """The frequency of the mode that carries most of the device's static slip along one axis."""
+    return float(omega_radps[np.argmax(np.abs(slip * participation) / omega_radps**2)] / (2 * np.pi))
 
 
 def modes_of(structure: Structure, settled: Settled, count: int = EIGENMODES) -> Modes:
-    """K φ = ω² M φ for the lowest modes, with a static correction for each of the twelve inertial load patterns."""
+    """K φ = ω² M φ for the lowest modes, with a static correction for each of the twelve inertial load patterns.
+
+    A tap on the device reaches higher modes, so each of its directions gets two Ritz vectors.
+    """
     directions = structure.directions(settled.field)
     stiffness = structure.in_unknowns(settled.stiffness, settled.field)
     mass = structure.in_unknowns(structure.component_mass, settled.field)
@@ -41,10 +47,13 @@ def modes_of(structure: Structure, settled: Settled, count: int = EIGENMODES) ->
     start = np.cos(np.arange(structure.unknowns))
     eigenmodes = eigsh(stiffness, count, mass, sigma=0, OPinv=inverse, v0=start, tol=1e-9)[1]
 
-    moments = structure.moments.copy()
-    moments[:, 1:] += structure.mass @ settled.field
-    patterns = directions.T @ np.kron(moments, np.eye(3))
-    corrections = factor.solve(patterns - mass @ (eigenmodes @ (eigenmodes.T @ patterns)))
+    patterns = directions.T @ structure.load_patterns(settled.field)
+
+    def beyond_eigenmodes(forces: Array) -> Array:
+        return factor.solve(forces - mass @ (eigenmodes @ (eigenmodes.T @ forces)))
+
+    tapped = beyond_eigenmodes(np.eye(structure.unknowns, 3, 6 - structure.unknowns))
+    corrections = np.hstack([beyond_eigenmodes(patterns), tapped, beyond_eigenmodes(mass @ tapped)])
     corrections -= eigenmodes @ (eigenmodes.T @ (mass @ corrections))
     corrections /= np.sqrt(np.einsum("ij,ij->j", corrections, mass @ corrections)) + 1e-300
     sizes, mixtures = linalg.eigh(corrections.T @ (mass @ corrections))

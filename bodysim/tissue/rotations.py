@@ -25,3 +25,15 @@ def acceleration_gradient(angular_velocity: Array, angular_acceleration: Array) 
     """W such that a point r of a rigid body accelerates by W r = α × r + ω × (ω × r)."""
     spin = skew(angular_velocity)
     return skew(angular_acceleration) + spin @ spin
+
+
+@njit(cache=True, fastmath=True, inline="always")
+def inertial_inputs(loads: Array, n: int) -> tuple[float, ...]:
+    """Row n of the loads as f and the three columns of W, without allocating."""
+    p, q, r, dp, dq, dr = loads[n, 3], loads[n, 4], loads[n, 5], loads[n, 6], loads[n, 7], loads[n, 8]
+    return (
+        loads[n, 0], loads[n, 1], loads[n, 2],
+        -q * q - r * r, p * q + dr, p * r - dq,
+        p * q - dr, -p * p - r * r, q * r + dp,
+        p * r + dq, q * r - dp, -p * p - q * q,
+    )  # fmt: skip

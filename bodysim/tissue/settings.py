@@ -24,6 +24,7 @@ class Tissue(Settings):
 
     preset: str | None = None
     mesh: Path | None = None
+    calibration: Path | None = Field(None, exclude=True)  # a file of fitted values, read in on loading
     layers: tuple[Layer, ...] = Field(min_length=1)
     width_m: float = Field(0.16, gt=0, le=1)
     height_m: float = Field(0.12, gt=0, le=1)

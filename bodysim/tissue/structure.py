@@ -54,6 +54,16 @@ class Structure:
         load[CENTRE, 0] -= self.patch.device.preload_n
         return load
 
+    def load_patterns(self, field: Array) -> Array:
+        """The twelve flattened force fields that the components of f and of W's columns multiply, with a minus sign."""
+        moments = self.moments.copy()
+        moments[:, 1:] += self.mass @ field
+        return np.kron(moments, np.eye(3))
+
+    def nodal_shapes(self, fields: Array) -> Array:
+        """Columns of flattened fields as (nodes, 3, columns), in half precision: they are only drawn."""
+        return (self._to_components @ fields).reshape(-1, 3, fields.shape[1]).astype(np.float16)
+
     def elastic_force(self, field: Array) -> tuple[Array, float]:
         """The tissue's internal force as a field, and the smallest volume ratio J."""
         force, smallest = internal_force(self.assembly.quadrature, self.to_nodes @ field)

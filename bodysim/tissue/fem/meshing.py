@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from bodysim.tissue.settings import Patch
 
 MAX_CELLS = 12_000
 _TRIANGLES, _TETRAHEDRA = {2: 3, 9: 6}, {4: 4, 11: 10}  # gmsh's element type: its number of nodes
-_EDGE_REFINEMENT = 0.6  # stress is singular along the device's rim
+# Cell sizes as shares of mesh_size_m: along the device's rim, across it, at the patch's edge, and through a layer.
+_ALONG_RIM, _ACROSS_RIM, _OUTER, _SHEET = 0.8, 0.24, 1.4, 0.5
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def _extrude(gmsh: Any, patch: Patch) -> None:
     """Triangulate the bone and extrude it, so that a thin layer costs one sheet of flat cells."""
     tissue, device, geo = patch.tissue, patch.device, gmsh.model.geo
     size_m = tissue.mesh_size_m
-    sheets = [math.ceil(thickness / (0.5 * size_m) - 1e-9) for thickness in tissue.thicknesses_m]
+    sheets = [math.ceil(thickness / (_SHEET * size_m) - 1e-9) for thickness in tissue.thicknesses_m]
     expected_cells = 3 * sum(sheets) * 4 * tissue.width_m * tissue.height_m / size_m**2
     if expected_cells > 2 * MAX_CELLS:
         raise InputError(
@@ -66,23 +68,29 @@ def _extrude(gmsh: Any, patch: Patch) -> None:
             f"{MAX_CELLS}. The size is in metres, and the presets are converged at 0.025."
         )
 
-    def rectangle(width_m: float, height_m: float, spacing_m: float) -> int:
+    def rectangle(width_m: float, height_m: float, spacing_m: float, grow_m: float = 0.0) -> int:
         signs = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-        corners = [geo.addPoint(0, y * width_m / 2, z * height_m / 2, spacing_m) for y, z in signs]
-        return geo.addCurveLoop([geo.addLine(corners[i - 1], corners[i]) for i in range(4)])
+        corners = [geo.addPoint(0, y * (width_m / 2 + grow_m), z * (height_m / 2 + grow_m)) for y, z in signs]
+        sides = [geo.addLine(corners[i - 1], corners[i]) for i in range(4)]
+        for side, length_m in zip(sides, 2 * [height_m, width_m], strict=True):
+            geo.mesh.setTransfiniteCurve(side, math.ceil(length_m / spacing_m - 1e-9) + 1)
+        return geo.addCurveLoop(sides)
 
-    rim_size_m = _EDGE_REFINEMENT * min(size_m, size_m * math.sqrt(device.width_m * device.height_m) / 0.04)
-    footprint = rectangle(device.width_m, device.height_m, rim_size_m)
-    outline = rectangle(tissue.width_m, tissue.height_m, 1.4 * size_m)
-    faces = [geo.addPlaneSurface([footprint]), geo.addPlaneSurface([outline, footprint])]
+    # Stress is singular along the device's rim, so a narrow band of cells lies on each side of it.
+    near_m = size_m * min(1, math.sqrt(device.width_m * device.height_m) / 0.04)
+    margin_m = min(tissue.width_m - device.width_m, tissue.height_m - device.height_m) / 2
+    band_m = min(_ACROSS_RIM * near_m, margin_m / 3, device.width_m / 4, device.height_m / 4)
+    loops = [rectangle(device.width_m, device.height_m, _ALONG_RIM * near_m, grow_m) for grow_m in (-band_m, 0, band_m)]
+    loops.append(rectangle(tissue.width_m, tissue.height_m, _OUTER * size_m))
+    faces = [geo.addPlaneSurface(loops[:1]), *(geo.addPlaneSurface([outer, inner]) for inner, outer in pairwise(loops))]
     groups = [(2, "bone", faces)]
     for layer, thickness_m, count in list(zip(tissue.layers, tissue.thicknesses_m, sheets, strict=True))[::-1]:
         made = geo.extrude([(2, face) for face in faces], thickness_m, 0, 0, numElements=[count])
         volumes = [i for i, (dimension, _) in enumerate(made) if dimension == 3]
         groups.append((3, layer.name, [made[i][1] for i in volumes]))
         faces = [made[i - 1][1] for i in volumes]
-    made = geo.extrude([(2, faces[0])], device.thickness_m, 0, 0, numElements=[1])
-    groups.append((3, "device", [made[1][1]]))
+    made = geo.extrude([(2, face) for face in faces[:2]], device.thickness_m, 0, 0, numElements=[1])
+    groups.append((3, "device", [tag for dimension, tag in made if dimension == 3]))
     geo.synchronize()
     for dimension, name, tags in groups:
         gmsh.model.setPhysicalName(dimension, gmsh.model.addPhysicalGroup(dimension, tags), name)
@@ -97,8 +105,6 @@ def _bend(points_m: Array, radius_m: float) -> Array:
 
 
 def _read(gmsh: Any, path: Path, names: list[str]) -> Mesh:
-    if not path.is_file():
-        raise InputError(f"{path}: no such file. tissue.mesh is relative to the scenario.")
     # gmsh runs any other text as a script, and scripts can start programs.
     with path.open("rb") as file:
         if path.suffix.lower() != ".msh" or not file.read(11) == b"$MeshFormat":
