@@ -6,9 +6,17 @@ from typing import Any
 # Imported when first used, so that the command line starts at once.
 _MODULES = {
     "Scenario": "scenario",
+    "calibrate_estimator": "estimator_calibration",
+    "calibrate_sensor": "sensor_calibration",
+    "calibrate_tissue": "tissue_calibration.command",
+    "compensate": "compensation.command",
+    "estimate": "estimation",
     "jump": "jumping",
     "load_scenario": "scenario",
     "simulate": "simulation",
+    "survey": "site_survey",
+    "validate": "validation.command",
+    "vibrostand": "shaking",
 }
 __all__ = list(_MODULES)
 

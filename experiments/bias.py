@@ -10,6 +10,7 @@ from experiments.estimator_stack import Estimates, outputs_of
 
 SIGNALS = ("rigid", "skin", "sensor_only", "measured")
 SHARES = ("tissue_pct", "sensor_pct", "interaction_pct", "total_pct")
+COMPENSATED = {"tissue_pct": "compensated_tissue_pct", "total_pct": "compensated_total_pct"}
 _COLUMNS = ["estimator", "output", "unit", "epochs", *SIGNALS, *SHARES, "lost_epochs", "flags"]
 
 
@@ -37,3 +38,9 @@ def bias_table(estimates: Mapping[str, Estimates]) -> pd.DataFrame:
             unit, lost = estimates["rigid"].unit(name, output), int(np.isfinite(values[0]).sum()) - count
             rows.append([name, output, unit, count, *means, *split_bias(*means).values(), lost, flags])
     return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def with_compensated(bias: pd.DataFrame, estimates: Mapping[str, Estimates]) -> pd.DataFrame:
+    """Adds the tissue's and the total bias of `estimates`, whose signals on the skin were compensated."""
+    keys = ["estimator", "output"]
+    return bias.merge(bias_table(estimates)[[*keys, *COMPENSATED]].rename(columns=COMPENSATED), on=keys, how="left")

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,7 +14,7 @@ import pandas as pd
 
 from bodysim import InputError
 
-_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_FORMULA = r"^(?!-\d+\.?\d*$)(\s*[=+\-@]|[\t\r])"  # a negative number is none
 
 
 class OutputFolder:
@@ -79,7 +80,7 @@ def _write_rows(table: pd.DataFrame, file: Any) -> None:
 
 def _as_text(cells: pd.Series) -> pd.Series:
     """An apostrophe keeps a spreadsheet from running a cell as a formula."""
-    return cells.str.replace(_FORMULA, r"'\1", regex=True)
+    return cells.map(lambda cell: re.sub(_FORMULA, r"'\1", cell), na_action="ignore")
 
 
 def _plain(value: Any) -> Any:

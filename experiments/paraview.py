@@ -3,6 +3,8 @@
 import numpy as np
 
 from bodysim import InputError
+from bodysim.base import Array
+from bodysim.tissue.model import Geometry
 from bodysim.tissue.run import Chunk, TissueRun
 from experiments.files import OutputFolder
 
@@ -10,6 +12,14 @@ FRAME_RATE_HZ = 50
 MAX_FRAMES = 3000
 _VTK_ORDER = [0, 1, 2, 3, 9, 6, 8, 7, 5, 4]  # of a ten-node tetrahedron, from Basix's
 _MIRRORED = [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]
+
+
+def vtk_cells(geometry: Geometry) -> Array:
+    """The cells with positive volumes, and their nodes in the order of VTK and most other codes."""
+    cells = geometry.cells[:, _VTK_ORDER]
+    corners = geometry.nodes_m[cells[:, :4]]
+    inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
+    return np.where(inverted[:, None], cells[:, _MIRRORED], cells)
 
 
 class ParaviewWriter:
@@ -22,10 +32,7 @@ class ParaviewWriter:
             raise InputError(
                 f"The ParaView export is limited to {MAX_FRAMES / FRAME_RATE_HZ:g} s. Lower motion.duration_s."
             )
-        cells = self._geometry.cells[:, _VTK_ORDER]
-        corners = self._geometry.nodes_m[cells[:, :4]]
-        inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
-        self._cells = np.where(inverted[:, None], cells[:, _MIRRORED], cells)
+        self._cells = vtk_cells(self._geometry)
         self._entries: list[str] = []
 
     def __call__(self, chunk: Chunk) -> None:

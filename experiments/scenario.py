@@ -11,6 +11,7 @@ from bodysim import InputError
 from bodysim.person import Person
 from bodysim.tissue.presets import DEFAULT_PRESET, SITE_PRESETS, with_preset
 from bodysim.tissue.settings import Patch
+from experiments.compensation.assumptions import CompensationSettings
 from experiments.estimator_stack import EstimatorSettings
 from experiments.motion_source import MotionSettings
 from experiments.own_estimator import beside
@@ -20,7 +21,7 @@ from sensors.accelerometer import Sensor
 from sensors.ecg import Ecg
 
 FORMAT_VERSION = 1
-_PATH_KEYS = [("motion", "file"), ("tissue", "mesh"), ("sensor", "part")]
+_PATH_KEYS = [("motion", "file"), ("tissue", "mesh"), ("tissue", "calibration"), ("sensor", "part")]
 # Append only: a stream's place in this list decides its random numbers.
 _STREAMS = ("motion", "sensor", "physiology", "markers", "ecg", "cohort")
 
@@ -35,6 +36,7 @@ class Scenario(Patch):
     solver: Solver = Solver()
     person: Person = Person()
     estimators: EstimatorSettings = EstimatorSettings()
+    compensation: CompensationSettings = CompensationSettings()
 
     @property
     def patch(self) -> Patch:
@@ -84,6 +86,8 @@ def scenario_from(settings: Mapping[str, Any], label: str) -> Scenario:
     for table in ("tissue", "device", "motion"):
         if not isinstance(settings.get(table, {}), Mapping):
             raise InputError(f"{label}: '{table}' must be a table. Write [{table}] and its keys below it.")
+    if isinstance(calibration := settings.get("tissue", {}).get("calibration"), str | Path):
+        settings = _with_calibration(settings, Path(calibration))
     if {"mass_kg", "density_kg_m3"} <= {k for k, value in settings.get("device", {}).items() if value is not None}:
         raise InputError(f"{label}: give device.mass_kg or device.density_kg_m3, not both.")
     try:
@@ -92,6 +96,17 @@ def scenario_from(settings: Mapping[str, Any], label: str) -> Scenario:
     except InputError as error:
         raise InputError(f"{label}: {error}") from error
     return validated(Scenario, {**settings, **patch}, label)
+
+
+def _with_calibration(settings: Mapping[str, Any], path: Path) -> dict[str, Any]:
+    """The tissue, device and gravity of a file from `calibrate tissue`. Keys given in the scenario win."""
+    fitted = with_paths_from(read_toml(path), path.parent)
+    if fitted.get("format_version") != FORMAT_VERSION or not isinstance(fitted.get("tissue"), Mapping):
+        raise InputError(f"{path}: not from 'bodysim calibrate tissue', or newer than this bodysim reads.")
+    patch = {key: fitted[key] for key in Patch.model_fields if key in fitted}
+    if {"mass_kg", "density_kg_m3"} & set(settings.get("device", {})):
+        patch["device"] = {k: v for k, v in patch.get("device", {}).items() if k not in ("mass_kg", "density_kg_m3")}
+    return merged(patch, settings)
 
 
 def with_paths_from(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:

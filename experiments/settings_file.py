@@ -16,6 +16,8 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    if path.is_file() and path.stat().st_size == 0:
+        return {}
     try:
         return tomllib.loads(read_text(path).replace("\u00a0", " "))
     except tomllib.TOMLDecodeError as error:

@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from bodysim.tissue.run import Chunk
 from estimators import Inputs
-from experiments.bias import SIGNALS, bias_table
+from experiments.bias import SIGNALS, bias_table, with_compensated
 from experiments.chain import MotionStatistics, Recordings, record
+from experiments.compensation.assumptions import inverter_for
 from experiments.estimator_stack import Estimates, estimate_all, with_beats
 from experiments.files import OutputFolder
 from experiments.motion_source import MotionSource, motion_source
@@ -31,16 +32,18 @@ def simulate(
     motion: Path | str | None = None,
     seed: int | None = None,
     estimators: Own | Sequence[Own] | None = None,
+    compensate: bool | None = None,
     paraview: Path | str | None = None,
     progress: Progress = silent,
 ) -> Simulation:
     """Run a scenario: a TOML file, a dictionary of the same form, a `Scenario`, or None for the defaults.
 
     `fidelity`, `motion` (a file) and `seed` override the scenario's. `paraview` is a folder for the deforming mesh.
-    `estimators` are your own functions, in place of the scenario's `estimators.own`.
+    `estimators` are your own functions, in place of the scenario's `estimators.own`. `compensate` adds the bias
+    that is left after compensation.
     """
     changes = {"solver": {"fidelity": fidelity}, "motion": {"file": motion}, "estimators": {"own": estimators}}
-    loaded = load_scenario(scenario, seed=seed, **changes)
+    loaded = load_scenario(scenario, seed=seed, compensation={"enabled": compensate}, **changes)
     source = motion_source(loaded.motion, loaded.person, loaded.random("motion"))
     return run_scenario(loaded, source, paraview=paraview, progress=progress)
 
@@ -68,6 +71,9 @@ def run_scenario(
     progress("Running the estimators", 0.0)
     vitals = vitals_of(scenario, source.motion, store)
     estimates = estimate_signals(scenario, recordings, vitals)
+    bias = bias_table(estimates)
+    if scenario.compensation.enabled:
+        bias = with_compensated(bias, estimate_signals(scenario, compensated(scenario, recordings, progress), vitals))
     return Simulation(
         scenario=scenario,
         source=source,
@@ -76,11 +82,20 @@ def run_scenario(
         statistics=statistics,
         recordings=recordings,
         epochs=estimates["measured"].epochs(),
-        bias=bias_table(estimates),
+        bias=bias,
         estimates=estimates,
         vitals=vitals,
         error=None if vitals is None else error_table(vitals.physiology, estimates),
     )
+
+
+def compensated(scenario: Scenario, recordings: Recordings, progress: Progress = silent) -> Recordings:
+    """The recordings with the two from the skin turned back into the bone's motion."""
+    with threadpool_limits(1):
+        inverter = inverter_for(scenario.patch, scenario.sensor, scenario.solver, scenario.compensation, progress)
+        progress("Compensating", 0.0)
+        perfect = replace(inverter, sensor=scenario.sensor.perfect())
+        return replace(recordings, skin=perfect(recordings.skin).bone, measured=inverter(recordings.measured).bone)
 
 
 def estimate_signals(scenario: Scenario, recordings: Recordings, vitals: Vitals | None = None) -> dict[str, Estimates]:

@@ -12,7 +12,7 @@ from bodysim.motion.smoothing import bandwidth_hz
 from bodysim.physiology.metabolism import ML_KG_MIN_PER_MET
 from bodysim.tissue.run import TissueRun
 from estimators.epochs import SHORT
-from experiments.bias import SHARES
+from experiments.bias import COMPENSATED, SHARES
 from experiments.chain import MotionStatistics, Recordings
 from experiments.estimator_stack import Estimates, is_headline
 from experiments.motion_source import MotionSource
@@ -84,7 +84,7 @@ class Simulation(Result):
             f"{motion}; the {row.estimator} energy estimate is off by {row.total_pct:+.1f} %: "
             f"{row.tissue_pct:+.1f} from the tissue, {row.sensor_pct:+.1f} from the sensor and "
             f"{row.interaction_pct:+.1f} from their interaction."
-        )
+        ) + (f" Compensation leaves {row.compensated_total_pct:+.1f} %." if "compensated_total_pct" in row else "")
 
     def activity_recall(self) -> dict[str, float]:
         return {} if self.vitals is None else activity_recall(self.vitals.physiology, self.epochs)
@@ -94,12 +94,16 @@ class Simulation(Result):
 
     def overview(self) -> pd.DataFrame:
         rows = self._headlines().query("epochs > 0")
-        return rows[["estimator", "output", "rigid", "measured", *SHARES]].rename(
-            columns=lambda c: c.replace("_pct", " %")
-        )
+        after = {name: f"{share} after" for share, name in COMPENSATED.items() if name in rows}
+        shown = rows[["estimator", "output", "rigid", "measured", *SHARES, *after]].rename(columns=after)
+        return shown.rename(columns=lambda name: name.replace("_pct", "") + " %" if "_pct" in name else name)
 
     def remarks(self) -> list[str]:
         found = [*self.source.notes, *self.tissue.remarks(), *self.recordings.remarks()]
+        if self.scenario.compensation.enabled:
+            assumed = self.scenario.compensation.assumed_preset
+            knows = f"assumes the '{assumed}' tissue" if assumed else "knows the tissue exactly, which is the best case"
+            found.append(f"'After' is after compensation, which {knows}. It does not mend the ECG.")
         if self.vitals is None:
             found.append("This motion has no known activity, so there is no ECG and no truth.")
         elif self.vitals.skin_ecg is not None and self.scenario.motion.site != "chest":

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import tomli_w
-from score_estimators import fit_classifier, torso_epochs
 
 from experiments.estimator_calibration import predict_left_out, refit
 from experiments.estimator_cohort import cohort_rows
 from experiments.scenario import load_scenario
+from experiments.validation.scores import fit_classifier, torso_epochs
 
 PEOPLE, SEED = 16, 2009
 TARGET = Path(__file__).parents[1] / "estimators" / "fitted.toml"

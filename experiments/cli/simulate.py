@@ -28,6 +28,7 @@ def simulate(
     up_axis: UpAxis = None,
     unit: Unit = None,
     cutoff: Cutoff = None,
+    compensate: Annotated[bool, typer.Option("--compensate", help="Also give the bias after compensation.")] = False,
     paraview: Annotated[bool, typer.Option("--paraview", help="Also write the deforming mesh, as tissue.pvd.")] = False,
     seed: Seed = None,
     out: Out = None,
@@ -40,7 +41,9 @@ def simulate(
     capture = {"file": motion, "markers": marker, "up_axis": up_axis, "unit": unit, "cutoff_hz": cutoff}
     loaded = experiments.load_scenario(scenario, motion=capture, solver={"fidelity": fidelity}, seed=seed)
     with progress_bar() as progress:
-        result = experiments.simulate(loaded, paraview=folder if paraview else None, progress=progress)
+        result = experiments.simulate(
+            loaded, compensate=compensate or None, paraview=folder if paraview else None, progress=progress
+        )
     finish(result, folder, no_report)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from experiments.report import Section
-from experiments.report.plots import COLOURS, figure
+from experiments.report import Section, modes
+from experiments.report.plots import AXIS_LABELS, COLOURS, figure
 from experiments.report.tissue import OBLIQUE_VIEW, SIDE_VIEW, draw_patch
 from experiments.signal_store import RIGID, SKIN, SLIP
 
@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from experiments.simulation_result import Simulation
 
 _SHOWN_S, _SPECTRUM_S = 3.0, 60.0
-_AXES = ("x, out of the skin", "y, to the left", "z, up the trunk")
 
 
 def sections(simulation: "Simulation") -> list[Section]:
@@ -32,6 +31,7 @@ def sections(simulation: "Simulation") -> list[Section]:
         _slip(window),
         _spectra(simulation),
         _deformation(simulation),
+        *modes.sections(simulation.tissue.choice.linear),
     ]
 
 
@@ -49,7 +49,8 @@ def _signals(simulation: "Simulation", window: pd.DataFrame) -> Section:
         panel.plot(window["time_s"], window[RIGID[i]], color=COLOURS["rigid"], lw=1.1, label="rigid")
         panel.plot(window["time_s"], window[SKIN[i]], color=COLOURS["skin"], lw=1.3, label="skin")
         panel.plot(times_s, measured[:, i], ".", color=COLOURS["measured"], ms=3, label="measured")
-        panel.set_ylabel(f"{_AXES[i]}\n(m/s²)")
+        panel.set_ylabel(f"{AXIS_LABELS[i]}\n(m/s²)")
+        panel.set_ylim(min(panel.get_ylim()[0], -1), max(panel.get_ylim()[1], 1))
     made.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
     axes[-1].set_xlabel("time (s)")
     text = "Specific force round the largest slip: 9.81 m/s² on z at rest, 0 in flight. Measured is as mounted."
@@ -58,7 +59,7 @@ def _signals(simulation: "Simulation", window: pd.DataFrame) -> Section:
 
 def _slip(window: pd.DataFrame) -> Section:
     made, (panel,) = figure(height_in=2.8)
-    for column, label in zip(SLIP, _AXES, strict=True):
+    for column, label in zip(SLIP, AXIS_LABELS, strict=True):
         panel.plot(window["time_s"], 1000 * window[column], label=label)
     panel.set(xlabel="time (s)", ylabel="slip (mm)")
     made.legend(loc="outside upper right", ncols=3, frameon=False)
@@ -94,16 +95,16 @@ def _spectra(simulation: "Simulation") -> Section:
 def _deformation(simulation: "Simulation") -> Section:
     geometry, shape_m = simulation.run.model.geometry, simulation.run.stepper.peak_shape()
     largest_mm = 1000 * np.linalg.norm(shape_m, axis=1).max()
-    made, (rest, cut, whole) = figure(1, 3, height_in=4.2, width_ratios=[1, 1, 2])
-    for panel, displacement_m, title in ((rest, 0 * shape_m, "settled"), (cut, shape_m, "at the largest slip")):
-        draw_patch(panel, geometry, displacement_m, SIDE_VIEW, largest_mm, half=True)
+    made, (rest, moved, whole) = figure(1, 3, height_in=4.2, width_ratios=[1, 1, 2])
+    for panel, displacement_m, title in ((rest, 0 * shape_m, "settled"), (moved, shape_m, "at the largest slip")):
+        draw_patch(panel, geometry, displacement_m, SIDE_VIEW, largest_mm)
         panel.set(title=title, xlabel="x (mm)")
-    limits = np.array([[*panel.get_xlim(), *panel.get_ylim()] for panel in (rest, cut)])
-    for panel in (rest, cut):
+    limits = np.array([[*panel.get_xlim(), *panel.get_ylim()] for panel in (rest, moved)])
+    for panel in (rest, moved):
         panel.set(xlim=(limits[:, 0].min(), limits[:, 1].max()), ylim=(limits[:, 2].min(), limits[:, 3].max()))
     rest.set_ylabel("z (mm)")
     scale = draw_patch(whole, geometry, shape_m, OBLIQUE_VIEW, largest_mm)
     whole.set_axis_off()
     made.colorbar(scale, ax=whole, label="displacement (mm)", shrink=0.8)
-    text = "To scale, with the bone on the left and the device in grey: cut open along the middle, and whole."
+    text = "To scale, with the bone on the left and the device in grey: from the side, and from the front."
     return Section("The deformed tissue", text, made)

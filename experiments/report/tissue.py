@@ -20,16 +20,13 @@ SIDE_VIEW = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])  # rows: right, up, t
 OBLIQUE_VIEW = Rotation.from_euler("yx", [-52, 18], degrees=True).as_matrix() @ SIDE_VIEW
 
 
-def draw_patch(
-    axes: Any, geometry: Geometry, displacement_m: Array, view: Array, largest_mm: float, half: bool = False
-) -> ScalarMappable:
-    """The deformed patch, coloured by displacement, with the device in grey. `half` cuts it open along the middle."""
-    kept = geometry.nodes_m[geometry.cells[:, :4], 1].mean(axis=1) > (0 if half else -np.inf)
-    faces = geometry.cells[kept][:, _FACES].reshape(-1, 6)
+def draw_patch(axes: Any, geometry: Geometry, displacement_m: Array, view: Array, largest_mm: float) -> ScalarMappable:
+    """The deformed patch, coloured by displacement, with the device in grey."""
+    faces = geometry.cells[:, _FACES].reshape(-1, 6)
     _, first, counts = np.unique(np.sort(faces[:, :3], axis=1), axis=0, return_index=True, return_counts=True)
     outer = first[counts == 1]
     triangles = faces[outer][:, _QUARTERS].reshape(-1, 3)
-    is_device = np.repeat(geometry.region[kept][outer // 4] == geometry.region.max(), 4)
+    is_device = np.repeat(geometry.region[outer // 4] == geometry.region.max(), 4)
 
     corners = (1000 * (geometry.nodes_m + displacement_m) @ view.T)[triangles]
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
@@ -38,7 +35,7 @@ def draw_patch(
     colours = scale.to_rgba(1000 * np.linalg.norm(displacement_m, axis=1)[triangles].mean(axis=1))[:, :3]
     colours[is_device] = (0.55, 0.62, 0.7)
     # Far faces first. The device lies on the skin, so from outside it hides the tissue.
-    order = np.lexsort([corners[:, :, 2].mean(axis=1), is_device & (not half)])
+    order = np.lexsort([corners[:, :, 2].mean(axis=1), is_device])
     colours = (colours * shade[:, None])[order]
     axes.add_collection(
         PolyCollection(corners[order, :, :2], facecolors=colours, edgecolors=0.9 * colours, linewidths=0.3)

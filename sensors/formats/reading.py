@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sensors.base import GRAVITY_MPS2
+from sensors.base import GRAVITY_MPS2, Array
 from sensors.errors import InputError
 from sensors.formats.options import RATES_HZ, ReadOptions
 from sensors.formats.signals import Signals, table_signals, wfdb_signals
@@ -130,14 +130,25 @@ def _gaps(recording: Recording, signal: str) -> list[str]:
     ]
 
 
-def _clipping(recording: Recording) -> list[str]:
-    """Samples pile up at the end of a range, as they do not at a mere peak."""
-    for axis, samples in zip("xyz", recording.samples.T, strict=True):
+def clipped_samples(recording: Recording, range_g: float | None = None) -> Array:
+    """Which samples have an axis at `range_g`, or piled up at the end of a usual range (unlike at a mere peak)."""
+    clipped = np.zeros(len(recording.samples), dtype=bool)
+    for samples in recording.samples.T:
         sizes = np.abs(samples)
         peak = np.fmax.reduce(sizes)
-        piled, below = np.sum(sizes >= 0.9999 * peak), np.sum((sizes >= 0.97 * peak) & (sizes < 0.9999 * peak))
-        if np.isclose(peak / GRAVITY_MPS2, _USUAL_RANGES_G, rtol=0.03).any() and piled >= 5 and piled > below:
-            return [
-                f"The {axis} axis seems to clip at {peak:.1f} m/s², in {100 * piled / len(sizes):.2g} % of samples."
-            ]
-    return []
+        piled = sizes >= 0.9999 * peak
+        below = np.sum(sizes >= 0.97 * peak) - piled.sum()
+        ends_range = range_g is not None and np.isclose(peak / GRAVITY_MPS2, range_g, rtol=0.002)
+        is_usual = np.isclose(peak / GRAVITY_MPS2, _USUAL_RANGES_G, rtol=0.03).any()
+        if ends_range or (is_usual and piled.sum() >= 5 and piled.sum() > below):
+            clipped |= piled
+    return clipped
+
+
+def _clipping(recording: Recording) -> list[str]:
+    clipped = clipped_samples(recording)
+    if not clipped.any():
+        return []
+    sizes = np.abs(recording.samples[clipped]).max(axis=0)
+    axis, share = "xyz"[sizes.argmax()], clipped.mean()
+    return [f"The {axis} axis seems to clip at {sizes.max():.1f} m/s², in {100 * share:.2g} % of samples."]

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from estimators.fitted import FITTED
+from experiments.validation.scores import fit_classifier
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,7 @@ def test_recall_with_each_person_left_out(scores, data):
     epochs = scores.torso_epochs(data)
     assert (scores.left_out_recall_pct(epochs) >= [99, 98, 97]).all().all()
     shipped = FITTED["classifier"]
-    assert scores.fit_classifier(epochs).model_dump(include=set(shipped)) == pytest.approx(shipped, rel=1e-3)
+    assert fit_classifier(epochs).model_dump(include=set(shipped)) == pytest.approx(shipped, rel=1e-3)
 
 
 def test_beats(scores, data):

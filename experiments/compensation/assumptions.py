@@ -1,0 +1,44 @@
+"""The `[compensation]` table of a scenario, and the inverter that a scenario stands for."""
+
+from pydantic import Field, field_validator
+
+from bodysim.base import Settings
+from bodysim.tissue import fem
+from bodysim.tissue.library import fast_model, is_shipped
+from bodysim.tissue.linear import LinearModel
+from bodysim.tissue.presets import PRESETS, preset_patch
+from bodysim.tissue.settings import Patch
+from experiments.compensation.inversion import Inverter
+from experiments.progress import Progress, silent
+from experiments.tissue_source import Solver
+from sensors.sensor import Sensor
+
+_RUNNING_CHECK = 1  # the place of fast running among a model's checks
+
+
+class CompensationSettings(Settings):
+    enabled: bool = False  # whether simulate and stress also report the bias after compensation
+    assumed_preset: str | None = None  # the tissue that the inverse assumes, if not the scenario's own
+    stiffness_uncertainty_pct: float = Field(10.0, ge=0, le=100)
+
+    @field_validator("assumed_preset")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        if name is not None and name not in PRESETS:
+            raise ValueError(f"there is no preset '{name}'. Choose from {', '.join(PRESETS)}")
+        return name
+
+
+def inverter_for(
+    patch: Patch, sensor: Sensor, solver: Solver, settings: CompensationSettings, progress: Progress = silent
+) -> Inverter:
+    """Refines through the reduced model if that ships, is asked for, or is needed to be accurate in running."""
+    if settings.assumed_preset:
+        patch = preset_patch(settings.assumed_preset)
+    linear, accuracy = fast_model(patch, "linear", progress)
+    assert isinstance(linear, LinearModel)
+    errors = accuracy.error_pct
+    needed = fem.available() and (len(errors) <= _RUNNING_CHECK or errors[_RUNNING_CHECK] > solver.max_error_pct)
+    reduce = solver.fidelity == "reduced" or (solver.fidelity != "linear" and (is_shipped(patch) or needed))
+    refined_by = fast_model(patch, "reduced", progress).model if reduce else linear
+    return Inverter(linear, sensor, refined_by, settings.stiffness_uncertainty_pct / 100)

@@ -1,0 +1,1 @@
+"""Fitting a tissue's stiffness and damping to measurements."""
