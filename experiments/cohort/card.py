@@ -7,7 +7,7 @@ from experiments.cohort.result import Dataset
 _CARD = """\
 # A synthetic cohort
 
-**These data are synthetic.** No real person was recorded. bodysim {version} made them from seed {seed}.
+No real person was recorded. bodysim {version} made them from seed {seed}.
 
 {answer} Activities: {activities}. Splits, by person: {splits}.
 
@@ -32,8 +32,8 @@ signals = pd.read_parquet("signals")  # units are in the column names and in sig
 
 - The gait rests on recordings of a few people on level ground. There are no stairs, turns or fidgeting, and real people
   differ more than these.
-- The tissue, the heart, the ECG and its motion artefact are models. Most of their spreads between people are chosen, not
-  measured.
+- The tissue, the heart, the ECG and its motion artefact are models. Most of their spreads between people are chosen,
+  not measured.
 - Test on real recordings before trusting anything that was trained here.
 {cautions}"""
 

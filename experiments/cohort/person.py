@@ -71,7 +71,7 @@ def _traits(scenario: Scenario, recordings: Recordings) -> dict[str, Any]:
     found |= {"tissue_thickness_m": sum(scenario.tissue.thicknesses_m) or None}
     found |= {"part": recordings.quality.part.name, "rate_hz": scenario.sensor.rate_hz}
     mounting_deg = scenario.sensor.mounting_deg if scenario.sensor.has("mounting") else (0.0, 0.0, 0.0)
-    triples = {
+    triples: dict[str, Any] = {
         "mounting_{}_deg": mounting_deg,
         "gain_error_{}_pct": unit.gain_error_pct,
         "offset_{}_mg": unit.offset_mg,

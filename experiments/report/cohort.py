@@ -24,7 +24,7 @@ _LISTED, _EXCERPT_S = 50, 3.0
 
 def sections(result: "Dataset") -> list[Section]:
     people = result.people
-    listed = people[["person", "split", "sex", *_TRAITS, "part"]].head(_LISTED)
+    listed = people[["person", "split", "sex", *_TRAITS, "part"]].head(_LISTED).rename(columns=_TRAITS)
     found = [_excerpt(result), _traits(people), Section("People", "people.parquet has everybody.", table=listed)]
     if len(result.failed):
         found.append(Section("People who failed", "They are in no file.", table=result.failed.head(_LISTED)))

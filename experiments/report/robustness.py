@@ -113,10 +113,10 @@ def _paper(rows: pd.DataFrame) -> Section:
         )
     speeds = " and ".join(f"{gait} at {speed:g} km/h" for gait, (_, speed) in paper.GAITS.items())
     text = (
-        f"Benevičius and others (2013) report how much the skin raises their feature, speed and energy. Ours are for "
-        f"{paper.PEOPLE} generated chests {speeds}, with an ideal sensor, whatever the study. The mean feature is known "
-        f"to ± {rows['feature_half_interval_pct'].max():.1f} points or better. The thickness and damping of "
-        f"{paper.FITTED_PRESET} were fitted to the paper's two feature ratios, so its agreement is a fit, not a "
-        "prediction; that tissue slips by centimetres, far more than real skin. The other presets are not fitted to them."
+        "Benevičius and others (2013) report how much the skin raises their feature, speed and energy. Ours are for "
+        f"{paper.PEOPLE} generated chests {speeds}, with an ideal sensor, whatever the study. The mean feature is "
+        f"known to ± {rows['feature_half_interval_pct'].max():.1f} points or better. The thickness and damping of "
+        f"{paper.FITTED_PRESET} were fitted to the paper's two feature ratios, so any agreement there is a fit, not a "
+        "prediction; that tissue slips by centimetres, far more than real skin. No other preset is fitted to them."
     )
     return Section("Beside the published biases", text, table=pd.concat(tables, ignore_index=True))

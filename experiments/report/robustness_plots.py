@@ -71,14 +71,14 @@ def causes(result: "Stress") -> list[Section]:
     made.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2, frameon=False)
     text = (
         "Sobol indices of the least robust outputs, with 95 % intervals. They explain why the bias differs between "
-        "cases, over the ranges of this study. Unexplained is what the seed decides (gait, sensor unit, noise) and what "
-        "the cases are too few to attribute. sensitivity.csv has every output."
+        "cases, over the ranges of this study. Unexplained is what the seed decides (gait, sensor unit, noise) and "
+        "what the cases are too few to attribute. sensitivity.csv has every output."
     )
     return [Section("Which settings cause the bias", text, made)]
 
 
 def _binned(values: pd.Series, count: int) -> Any:
-    return values if values.nunique() <= count else pd.qcut(values, count, duplicates="drop")
+    return values.to_numpy() if values.nunique() <= count else pd.qcut(values, count, duplicates="drop").array
 
 
 def curves(result: "Stress") -> list[Section]:
@@ -91,7 +91,7 @@ def curves(result: "Stress") -> list[Section]:
         panel.plot(rows[column], rows["total_pct"], ".", color="#999999", alpha=0.5, label="a case")
         names = {"total_pct": "total", "tissue_pct": "tissue", "sensor_pct": "sensor"}
         names |= {"compensated_total_pct": "compensated"} if "compensated_total_pct" in rows else {}
-        medians = rows[[column, *names]].groupby(_binned(rows[column], _BINS), observed=True).median()
+        medians = rows[[column, *names]].groupby(_binned(rows[column].round(2), _BINS), observed=True).median()
         for colour, (name, label) in zip(("black", *PALETTE), names.items(), strict=False):
             panel.plot(medians[column], medians[name], "o-", ms=3, color=colour, label=label)
         panel.set(xlabel=_AXES[column], ylabel="bias (%)", title=_name(output) if column == axes[0] else "")

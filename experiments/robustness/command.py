@@ -66,6 +66,9 @@ def stress(
             folder = OutputFolder(out, loaded.files)
             require_room(folder.folder, _CASE_BYTES * len(loaded.cases))
             journal = stack.enter_context(journal_in(folder, loaded.fingerprint("stress"), _OCCASIONAL_FILES, restart))
+            folder.require_free(_OCCASIONAL_FILES)
+            for name in _OCCASIONAL_FILES:  # this run may not write them, and old ones would mislead
+                (folder.folder / name).unlink(missing_ok=True)
             if journal.read("finished") and any(case.scenario().estimators.own for case in stacks.values()):
                 journal.forget()  # the user's code may import files that have changed since
         records, failures, features = _run(loaded, journal, workers, scheduler, progress, announce)
@@ -167,6 +170,6 @@ def _limits(study: Study, case_bias: pd.DataFrame, outputs: list[Output]) -> pd.
             met = (rows[column].reindex(known.index).abs() <= tolerance_pct).to_numpy()
             box = limits(known, met)
             counts = [len(met), met.sum(), box.inside, box.held_out_inside, box.held_out_met]
-            found.append([*output, tolerance_pct, str(box), *counts])
+            found.append([*output, tolerance_pct, box.text, *counts])
     names = ["tolerance_pct", "limits", "cases", "met", "inside", "held_out_inside", "held_out_met"]
     return pd.DataFrame(found, columns=[*OUTPUT, *names])

@@ -13,7 +13,9 @@ import pandas as pd
 
 from bodysim.base import Array
 
-_FOLDS, _MOST_CUTS, _PEEL = 5, 64, 0.25
+_FOLDS, _MOST_CUTS = 5, 64
+_HASTES = (0.0, 0.1, 0.3, 1.0, 4.0)  # how far peeling favours cuts that remove many failures at once
+_PRICE_OF_A_BOUND = 0.8  # one more must widen the box by a quarter
 
 
 class Bound(NamedTuple):
@@ -27,9 +29,6 @@ class Bound(NamedTuple):
             return column != self.value
         return ~(column > self.value) if self.relation == "≤" else ~(column < self.value)
 
-    def __str__(self) -> str:
-        return f"{self.setting} {self.relation} {self.value if self.relation == 'is not' else f'{self.value:g}'}"
-
 
 @dataclass(frozen=True)
 class Limits:
@@ -38,10 +37,7 @@ class Limits:
     held_out_inside: int
     held_out_met: int
 
-    def __str__(self) -> str:
-        if not self.inside:
-            return "nowhere in this study"
-        return " and ".join(map(str, self.bounds)) or "everywhere in this study"
+    text: str
 
 
 def limits(settings: pd.DataFrame, met: Array) -> Limits:
@@ -54,7 +50,25 @@ def limits(settings: pd.DataFrame, met: Array) -> Limits:
         box = _box({key: column[~out] for key, column in columns.items()}, met[~out])
         inside = out & _inside(box, columns, len(met))
         tried, right = tried + int(inside.sum()), right + int(met[inside].sum())
-    return Limits(bounds or [], int(_inside(bounds, columns, len(met)).sum()), tried, right)
+    none = "under no limits that were found in this study" if met.any() else "nowhere in this study"
+    text = none if bounds is None else _text(bounds, columns) or "everywhere in this study"
+    return Limits(bounds or [], int(_inside(bounds, columns, len(met)).sum()), tried, right, text)
+
+
+def _text(bounds: list[Bound], columns: dict[str, Array]) -> str:
+    words = []
+    for key, column in columns.items():
+        own = [bound for bound in bounds if bound.setting == key]
+        ends = {bound.relation: bound.value for bound in own}
+        if "is not" in ends:
+            left = pd.unique(column[_inside(own, columns, len(column)) & pd.notna(column)])
+            words.append(f"{key} is {' or '.join(map(str, left))}")
+        elif len(ends) == 2:
+            low, high = (f"{ends[relation] + 0.0:g}" for relation in "≥≤")
+            words.append(f"{key} = {low}" if low == high else f"{low} ≤ {key} ≤ {high}")
+        else:
+            words += [f"{key} {relation} {value + 0.0:g}" for relation, value in ends.items()]
+    return ", and ".join(words)
 
 
 def _inside(bounds: list[Bound] | None, columns: dict[str, Array], count: int) -> Array:
@@ -64,9 +78,9 @@ def _inside(bounds: list[Bound] | None, columns: dict[str, Array], count: int) -
     return inside
 
 
-def _cuts(columns: dict[str, Array], rows: Array) -> Iterator[Bound]:
+def _cuts(columns: dict[str, Array]) -> Iterator[Bound]:
     for key, column in columns.items():
-        values = pd.unique(column[rows][pd.notna(column[rows])])
+        values = pd.unique(column[pd.notna(column)])
         if column.dtype.kind not in "fi":
             yield from (Bound(key, "is not", value) for value in values)
         else:
@@ -75,22 +89,33 @@ def _cuts(columns: dict[str, Array], rows: Array) -> Iterator[Bound]:
 
 
 def _box(columns: dict[str, Array], met: Array) -> list[Bound] | None:
-    """None if no clean box is found."""
+    """The best of several peelings; None if no clean box is found."""
+    cuts = list(_cuts(columns))
+    if met.all() or not cuts:
+        return [] if met.all() else None
+    kept = np.array([cut.holds(columns[cut.setting]) for cut in cuts])
+    boxes = [_widened(box, columns, met) for haste in _HASTES if (box := _peeled(cuts, kept, met, haste))]
+    return max(
+        boxes, key=lambda box: _inside(box, columns, len(met)).sum() * _PRICE_OF_A_BOUND ** len(box), default=None
+    )
+
+
+def _peeled(cuts: list[Bound], kept: Array, met: Array, haste: float) -> list[Bound] | None:
+    """Each time, the cut that removes the most failures for each good case that it loses."""
     bounds, inside = list[Bound](), np.ones(len(met), dtype=bool)
     while not met[inside].all():
-        good, bad, best = inside & met, inside & ~met, (0.0, Bound("", "", None))
-        for cut in _cuts(columns, inside):
-            kept = cut.holds(columns[cut.setting])
-            kept_good, kept_bad = np.count_nonzero(good & kept), np.count_nonzero(bad & kept)
-            if kept_good and kept_bad < bad.sum():
-                # Failures removed for each good case lost; the constant favours cuts that remove many.
-                score = (bad.sum() - kept_bad) / (good.sum() - kept_good + 1 + _PEEL * good.sum())
-                best = max(best, (score, cut), key=lambda each: each[0])
-        if not best[0]:
+        good, bad = inside & met, inside & ~met
+        lost, removed = (np.count_nonzero(~kept[:, rows], axis=1) for rows in (good, bad))
+        scores = np.where(lost < good.sum(), removed / (lost + 1 + haste * good.sum()), 0)
+        if not scores.any():
             return None
-        cut = best[1]
+        cut = cuts[scores.argmax()]
         bounds = [*(bound for bound in bounds if cut.relation == "is not" or bound[:2] != cut[:2]), cut]
-        inside &= cut.holds(columns[cut.setting])
+        inside &= kept[scores.argmax()]
+    return bounds
+
+
+def _widened(bounds: list[Bound], columns: dict[str, Array], met: Array) -> list[Bound]:
     for bound in reversed(list(bounds)):
         others = [other for other in bounds if other != bound]
         rest, column = _inside(others, columns, len(met)), columns[bound.setting]

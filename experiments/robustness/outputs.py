@@ -30,7 +30,9 @@ def chosen_outputs(asked: Sequence[str], case_bias: pd.DataFrame, label: str) ->
     present: list[Output] = list(case_bias[OUTPUT].drop_duplicates().itertuples(index=False, name=None))
 
     def is_main(estimator: str, output: str) -> bool:
-        return output == HEADLINES.get(estimator, (output,))[-1]
+        if estimator not in HEADLINES:
+            return True
+        return output == ("met" if (estimator, "met") in present else HEADLINES[estimator][0])
 
     if not asked:
         return [each for each in present if is_main(*each)]
@@ -67,7 +69,11 @@ def guard_table(
         bias = rows.set_index("case")[column].dropna()
         if not settings.outputs and bias.empty and not rows["lost_epochs"].any():
             continue  # not asked for by name, and never has a percentage here even on the bone
-        sizes: dict[str, Any] = {"worst": bias.abs().max(), "p95": bias.abs().quantile(0.95), "mean": abs(bias.mean())}
+        sizes: dict[str, Any] = {
+            "worst": bias.abs().max(),
+            "p95": bias.abs().quantile(0.95, "higher"),
+            "mean": abs(bias.mean()),
+        }
         size, missing = sizes[settings.statistic], planned - len(bias)
         passed = size <= (settings.max_bias_pct or 0) + 1e-9 and (settings.allow_missing or not missing)
         found.append([*output, size, bias.abs().idxmax() if len(bias) else np.nan, missing, bool(passed)])

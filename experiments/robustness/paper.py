@@ -11,11 +11,13 @@ import pandas as pd
 
 from bodysim import __version__
 from bodysim.cache import cache_folder
+from bodysim.motion import Motion
 from bodysim.tissue.accuracy import demand_of
 from bodysim.tissue.library import fast_model
 from bodysim.tissue.linear import LinearModel
+from bodysim.tissue.model import TissueModel
+from bodysim.tissue.presets import preset_patch
 from bodysim.tissue.run import TissueRun
-from bodysim.tissue.settings import Patch
 from bodysim.tissue.storage import key_of
 from estimators import Inputs
 from estimators.benevicius import SPEED_KMH, Benevicius
@@ -23,39 +25,37 @@ from experiments.chain import record
 from experiments.files import OutputFolder
 from experiments.motion_source import motion_source
 from experiments.robustness.statistics import interval
-from experiments.scenario import Scenario, load_scenario
+from experiments.scenario import load_scenario
+from experiments.tissue_source import Solver
+from sensors.accelerometer import Sensor
 
 FITTED_PRESET = "benevicius2013"
 PEOPLE, DURATION_S, AGREES_WITHIN_POINTS = 24, 5.0, 5.0
 # The speeds at which the generated chest bone has the paper's rigid feature.
 GAITS = {"walking": ("walk", 5.4), "running": ("run", 9.5)}
-PUBLISHED_FEATURE_G = {"walking": (0.22, 0.30), "running": (0.91, 0.99)}  # rigid, then on skin
+PUBLISHED_PCT = {
+    "walking": {"feature": 36.4, "speed": 24.3, "energy": 20.6},
+    "running": {"feature": 8.8, "speed": 28.5, "energy": 8.0},
+}
 
 
-def walker(gait: str, seed: int, **changes: Any) -> Scenario:
+def motions_of(gait: str, seeds: range) -> list[Motion]:
     activity, speed_kmh = GAITS[gait]
     motion = {"activity": activity, "speed_kmh": speed_kmh, "duration_s": DURATION_S}
-    return load_scenario(motion=motion, sensor={"part": "ideal"}, seed=seed, **changes)
+    scenarios = (load_scenario(motion=motion, seed=seed) for seed in seeds)
+    return [motion_source(each.motion, each.person, each.random("motion")).motion for each in scenarios]
 
 
-def features_g(patch: Patch, gait: str, seeds: range, fidelity: str = "reduced") -> list[list[float]]:
-    """For each person: the feature on the bone, the feature on the skin, and 1 if outside the model's checks."""
-    (model, accuracy), linear = fast_model(patch, fidelity), fast_model(patch, "linear").model
-    assert isinstance(linear, LinearModel)
-    found = []
-    for scenario in (walker(gait, seed) for seed in seeds):
-        motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
-        both = record(TissueRun(model, motion, scenario.solver.time_step_s), scenario.sensor, scenario.random("sensor"))
-        features = [float(Benevicius()(Inputs(each))["feature_g"].mean()) for each in (both.rigid, both.skin)]
-        found.append([*features, float(accuracy.outside(demand_of(linear, motion)) is not None)])
-    return found
+def features_g(model: TissueModel, motion: Motion) -> list[float]:
+    """The paper's feature on the bone and on the skin, through an ideal sensor."""
+    both = record(TissueRun(model, motion, Solver().time_step_s), Sensor(part="ideal"), np.random.SeedSequence(0))
+    return [float(Benevicius()(Inputs(each))["feature_g"].mean()) for each in (both.rigid, both.skin)]
 
 
 def _cache_name(preset: str) -> str:
     """It changes with the tissue and with the gait."""
-    digest = hashlib.sha256(f"{__version__} {PEOPLE} {key_of(load_scenario(tissue={'preset': preset}).patch)}".encode())
-    for scenario in (walker(gait, 0) for gait in GAITS):
-        motion = motion_source(scenario.motion, scenario.person, scenario.random("motion")).motion
+    digest = hashlib.sha256(f"{__version__} {PEOPLE} {key_of(preset_patch(preset))}".encode())
+    for motion in (motion for gait in GAITS for motion in motions_of(gait, range(1))):
         digest.update(motion.sample(np.linspace(0, DURATION_S, 50)).acceleration_mps2.tobytes())
     return f"{digest.hexdigest()[:20]}.json"
 
@@ -72,11 +72,20 @@ def remember(preset: str, features: dict[str, Any]) -> None:
 
 
 def run_preset(preset: str) -> dict[str, Any]:
-    patch = load_scenario(tissue={"preset": preset}).patch
-    return {gait: features_g(patch, gait, range(PEOPLE)) for gait in GAITS}
+    """By gait, for each person: the two features, and whether the run is outside the model's checks."""
+    patch = preset_patch(preset)
+    (model, accuracy), linear = fast_model(patch, "reduced"), fast_model(patch, "linear").model
+    assert isinstance(linear, LinearModel)
+    return {
+        gait: [
+            [*features_g(model, motion), accuracy.outside(demand_of(linear, motion)) is not None]
+            for motion in motions_of(gait, range(PEOPLE))
+        ]
+        for gait in GAITS
+    }
 
 
-def _biases_pct(gait: str, rigid_g: float, skin_g: float) -> dict[str, float]:
+def biases_pct(gait: str, rigid_g: float, skin_g: float) -> dict[str, float]:
     """As in the paper, the gait's equations are applied to one pair of features."""
     a, line = np.array([rigid_g, skin_g]), Benevicius().published
     pairs = {"feature": a, "speed": np.polyval(SPEED_KMH[gait], a), "energy": line[gait] + line[f"{gait}_slope"] * a}
@@ -88,7 +97,7 @@ def paper_table(features: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     for preset, by_gait in features.items():
         for gait in GAITS:
             rigid_g, skin_g, outside = np.array(by_gait[gait]).T
-            ours, theirs = (_biases_pct(gait, *a) for a in ((rigid_g.mean(), skin_g.mean()), PUBLISHED_FEATURE_G[gait]))
+            ours, theirs = biases_pct(gait, rigid_g.mean(), skin_g.mean()), PUBLISHED_PCT[gait]
             mean, _, high = interval(pd.Series(100 * (skin_g / rigid_g - 1)), pd.Series(0, range(len(rigid_g))))
             row = {"preset": preset, "gait": gait, "rigid_g": rigid_g.mean(), "skin_g": skin_g.mean()}
             for name in ours:

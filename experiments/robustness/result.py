@@ -15,6 +15,8 @@ from experiments.robustness.statistics import OUTPUT
 from experiments.studies.running import case_cautions, case_remarks
 from experiments.studies.study import Study
 
+_TRUSTED_SHARE = 0.8
+
 
 @dataclass(frozen=True)
 class Stress(Result):
@@ -80,6 +82,8 @@ class Stress(Result):
         for row in rows_of(self.limits, output).itertuples():
             where = row.limits if row.limits.endswith("in this study") else f"while {row.limits}"
             found.append(f"It stays within {row.tolerance_pct:g} %{self._after} {where}.")
+            if row.held_out_met < _TRUSTED_SHARE * row.held_out_inside and not self.study.is_grid:
+                found.append(f"Such limits held for only {row.held_out_met} of {row.held_out_inside} held-out cases.")
         return " ".join(found)
 
     @property
@@ -135,7 +139,7 @@ class Stress(Result):
             f"{r.estimator} {r.output} ({r.missing - failed})" for r in chosen.itertuples() if r.missing > failed
         ]:
             found.append(
-                f"Some cases give no bias, being too short, zero on the bone or out of range: {', '.join(gaps)}."
+                f"Some cases give no bias (too short, no ECG, zero on the bone or out of range): {', '.join(gaps)}."
             )
         if lost := [f"{r.estimator} {r.output} ({r.lost_epochs})" for r in chosen.itertuples() if r.lost_epochs]:
             found.append(f"Tissue or sensor cost some epochs their value, and the bias omits them: {', '.join(lost)}.")

@@ -124,7 +124,7 @@ def _of_chaos(terms: Array, involved: Array, y: Array, weights: Array, size: int
         norms = norms - (unit @ free) ** 2
         errors.append(np.mean((residual / np.maximum(1 - leverage, 1e-6)) ** 2))
         # The best of many candidates fits noise a little too; the risk inflation criterion charges for that.
-        charged = np.log(np.maximum(errors, 1e-300)) + np.arange(step + 1) * np.log(len(norms) + 1) / count
+        charged = np.log(np.maximum(errors, 1e-300)) + np.arange(step + 1) * 2 * np.log(len(norms) + 1) / count
         usable = norms > 0.02 * count
         if step == most or not usable.any() or (size is None and step - charged.argmin() >= _PATIENCE):
             break

@@ -47,9 +47,9 @@ def bias_summary(case_bias: pd.DataFrame, planned: int, tolerance_pct: float) ->
         row |= {"cases": len(size), "missing": planned - len(size)}
         row |= {"rigid": rows["rigid"].mean(), "measured": rows["measured"].mean()}
         row |= _with_intervals(rows, [*SHARES, *compensated])
-        row |= {"p95_abs_pct": size.quantile(0.95), "worst_abs_pct": size.max()}
+        row |= {"p95_abs_pct": size.quantile(0.95, "higher"), "worst_abs_pct": size.max()}
         if compensated:
-            row["compensated_p95_abs_pct"] = rows["compensated_total_pct"].abs().quantile(0.95)
+            row["compensated_p95_abs_pct"] = rows["compensated_total_pct"].abs().quantile(0.95, "higher")
         row |= {"within_tolerance_share": (size <= tolerance_pct).mean(), **agreement(rows)}
         found.append(row | {"epochs": rows["epochs"].sum(), "lost_epochs": rows["lost_epochs"].sum()})
     return pd.DataFrame(found)

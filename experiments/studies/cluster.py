@@ -5,7 +5,7 @@ import logging
 import multiprocessing
 import signal
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -19,7 +19,8 @@ from bodysim import InputError, SolverError, __version__
 
 LOOPBACK = "127.0.0.1"
 _CONNECT_S, _FIRST_WORKER_S = 10, 600
-_LOCAL = {
+_ONE_JOB_A_PROCESS = threading.Lock()  # gmsh and the limit on threads each have one state a process
+_LOCAL: dict[str, Any] = {
     "distributed.scheduler.worker-ttl": None,  # compiled code may keep a worker from answering for minutes
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -55,7 +56,7 @@ def _assemble() -> None:
     Assembly(preset_patch("benevicius2013", mesh_size_m=0.08))
 
 
-def completed(jobs: list[Job], workers: int | None, scheduler: str | None) -> Iterator[tuple[Any, Any]]:
+def completed(jobs: list[Job], workers: int | None, scheduler: str | None) -> Generator[tuple[Any, Any], None, None]:
     """Each job's name and its result or `Failure`, as they finish. Only a few results are in memory at a time."""
     if workers == 0 or not jobs:
         yield from ((name, _guarded(function, argument, __version__)) for name, function, argument in jobs)
@@ -67,7 +68,7 @@ def completed(jobs: list[Job], workers: int | None, scheduler: str | None) -> It
 def _stream(client: Any, jobs: Iterable[Job]) -> Iterator[tuple[Any, Any]]:
     from distributed import KilledWorker, as_completed
 
-    waiting, running, names = enumerate(jobs), as_completed(loop=client.loop), {}
+    waiting, running, names = enumerate(jobs), as_completed(loop=client.loop), dict[str, Any]()
 
     def top_up() -> None:
         room = 3 * max(sum(client.nthreads().values()), 1) - len(names)
@@ -103,7 +104,7 @@ class _Call:
     version: str = __version__
 
     def __call__(self) -> Any:
-        with _signals_left_alone():
+        with _ONE_JOB_A_PROCESS, _signals_left_alone():
             return _guarded(self.function, self.argument, self.version)
 
 
@@ -145,7 +146,7 @@ def _client(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[A
             stack.enter_context(dask.config.set(_LOCAL))
             cluster = LocalCluster(
                 n_workers=min(workers or CPU_COUNT, jobs),
-                threads_per_worker=1,  # gmsh has one state a process
+                threads_per_worker=1,
                 host=LOOPBACK,
                 dashboard_address=f"{LOOPBACK}:0",
                 scheduler_kwargs={"dashboard": False},
@@ -163,9 +164,4 @@ def _client(workers: int | None, scheduler: str | None, jobs: int) -> Iterator[A
                 f"--scheduler {scheduler}: no scheduler with a worker answers ({error}). Give the address that "
                 "`dask scheduler` printed, and start `dask worker ADDRESS --nthreads 1`."
             ) from error
-        if max(client.nthreads().values(), default=1) > 1:
-            raise InputError(
-                f"--scheduler {scheduler}: a worker has several threads, which the mesher cannot share. "
-                "Start them with --nthreads 1 and --nworkers N."
-            )
         yield client

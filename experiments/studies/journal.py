@@ -41,12 +41,16 @@ class Journal:
 def journal_in(out: OutputFolder, fingerprint: str, own: Sequence[str], restart: bool) -> Iterator[Journal]:
     """Takes the folder for one study. `own` are the patterns of the files that the command writes there."""
     folder, journal = out.folder, Journal(out)
-    head = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint}
+    head = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "files": list(own)}
 
     def present(patterns: Sequence[str]) -> list[Path]:
         return [path for pattern in patterns for path in sorted(folder.glob(pattern))]
 
-    if not (folder / _FOLDER).exists() and (found := present(own)):
+    old = journal.read("study")
+    old = old if isinstance(old, dict) else {}
+    if old.get("format_version", 0) > FORMAT_VERSION:
+        raise InputError(f"{folder} was written by a newer bodysim. Upgrade, or choose another --out.")
+    if old.get("files") != head["files"] and (found := present(own)):
         raise InputError(f"{found[0]} is not from a run that can be resumed, and would be lost. Choose another --out.")
     (folder / _FOLDER).mkdir(exist_ok=True)
     lock = FileLock(folder / _FOLDER / "lock", timeout=0)  # the system releases it if the process is killed
@@ -55,10 +59,6 @@ def journal_in(out: OutputFolder, fingerprint: str, own: Sequence[str], restart:
     except Timeout as error:
         raise InputError(f"{folder}: another run is writing here. Wait for it, or choose another --out.") from error
     try:
-        old = journal.read("study")
-        old = old if isinstance(old, dict) else {}
-        if old.get("format_version", 0) > FORMAT_VERSION:
-            raise InputError(f"{folder} was written by a newer bodysim. Upgrade, or choose another --out.")
         begun = any(path.stem != "study" for path in (folder / _FOLDER).glob("[!.]*.json"))
         if begun and old.get("fingerprint") != fingerprint and not restart:
             raise InputError(

@@ -1,8 +1,10 @@
 """Taking a study's cases through the cluster, with what both commands say about them."""
 
+import itertools
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
 from functools import lru_cache
 from typing import Any
 
@@ -23,7 +25,7 @@ from experiments.tissue_source import TissueSource
 
 Announce = Callable[[str], None]
 _MODEL_BYTES = 500_000
-_QUIET_S = 15.0
+_QUIET_S, _PACED_AFTER = 15.0, 4
 
 
 def unannounced(line: str) -> None:
@@ -55,17 +57,21 @@ def run_cases(
         seen[case.tissue] += 1
     ordered = sorted(cases, key=lambda case: turns[case.number])
     jobs = [*((case.number, function, case) for case in ordered), *others]
-    progress("Simulating", 0.0)
-    history = [time.monotonic()]
-    told_s = history[0]
-    for done, outcome in enumerate(completed(jobs, workers, scheduler), start=1):
-        yield outcome
-        progress("Simulating", done / len(jobs))
-        history.append(time.monotonic())
-        if history[-1] - told_s > _QUIET_S and done < len(jobs):
-            # The later half sets the pace, since the first cases also build their tissue.
-            told_s, pace_s = history[-1], (history[-1] - history[done // 2]) / (done - done // 2)
-            announce(f"{done} of {len(jobs)} jobs are done; about {time_text(pace_s * (len(jobs) - done))} left.")
+    # Those first cases are far slower than the rest, so each kind has its own stage and pace.
+    stages = [("Simulating", len(jobs))]
+    if study.new_tissues and 0 < len(seen) < len(cases):
+        stages = [("Building the tissues", len(seen)), ("Simulating", len(jobs) - len(seen))]
+    with closing(completed(jobs, workers, scheduler)) as outcomes:
+        for stage, count in stages:
+            progress(stage, 0.0)
+            times_s, told_s = [], time.monotonic()
+            for done, outcome in enumerate(itertools.islice(outcomes, count), start=1):
+                yield outcome
+                progress(stage, done / count)
+                times_s.append(time.monotonic())
+                if times_s[-1] - told_s > _QUIET_S and _PACED_AFTER <= done < count:
+                    told_s, pace_s = times_s[-1], (times_s[-1] - times_s[0]) / (done - 1)
+                    announce(f"{stage}: {done} of {count}, about {time_text(pace_s * (count - done))} left.")
 
 
 def time_text(seconds: float) -> str:

@@ -167,7 +167,7 @@ def _sample(keys: list[str], settings: StudySettings, seed: int, label: str) -> 
 
 def _checked(cases: list[Case], label: str) -> tuple[list[Case], int, list[Path]]:
     """A wrong value is refused. Values that are right but do not go together only cost their case."""
-    checked, new, files, first_error = [], set(), {}, {}
+    checked, new, files, first_error = [], set(), dict[Path, None](), {}
     for case in cases:
         try:
             scenario = scenario_from(case.settings, label)
