@@ -62,7 +62,7 @@ def _limits(result: "Stress") -> Section:
     )
     after = "" if judged_column(result.case_bias) == "total_pct" else " after compensation"
     text = (
-        "Every case inside these limits meets the tolerance; each limit is a value that was tried. The limits were "
+        "Every case inside these limits meets the tolerance; each limit is at the last good case. The limits were "
         "chosen to fit these cases, so the last column finds them again without a fifth of the cases at a time, and "
         "tests them on those left out."
     )

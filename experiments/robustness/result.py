@@ -108,7 +108,8 @@ class Stress(Result):
         ranking = self.ranking
         names = {"p95_abs_pct": "95th percentile %", "compensated_p95_abs_pct": "compensated 95th %"}
         names |= {f"{share}_pct": f"{share} %" for share in ("tissue", "sensor", "interaction")}
-        names |= {"total_pct": "mean bias %", "compensated_total_pct": "compensated mean %", "missing": "missing"}
+        names |= {"total_pct": "mean bias %", "compensated_total_pct": "compensated mean %"}
+        names |= {"missing": "missing"} if ranking["missing"].any() else {}
         table = ranking[[*OUTPUT, *(name for name in names if name in ranking)]].rename(columns=names)
         table.insert(0, "rank", range(1, len(table) + 1))
         table["main cause"] = [

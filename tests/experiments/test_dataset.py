@@ -3,6 +3,7 @@
 import hashlib
 import json
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -176,3 +177,10 @@ def test_tissue_built_by_workers_gives_the_same_bytes_and_a_collapse_costs_one_p
         assert len(result.people) == 1 and "collapse" in result.failed["failure"].item()
         assert len(list(cache.glob("models/*.npz"))) == 1
     assert checksums(tmp_path / "0") == checksums(tmp_path / "2")
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.studies.cluster._CONNECT_S", 0.3)
+    with socket.socket() as deaf, pytest.raises(InputError, match="no scheduler with a worker answers"):
+        deaf.bind(("127.0.0.1", 0))
+        dataset(study, tmp_path, scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
