@@ -1,7 +1,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: setup demo test lint models
+.PHONY: setup demo test lint docs models
 
 setup: $(VENV)/ready
 
@@ -20,6 +20,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: setup
+	$(BIN)/python scripts/run_docs.py
 
 models: setup
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/rebuild_models.py

@@ -53,7 +53,7 @@ class Jump(Result):
         (tissue, first), (peer, second) = ((n, 1000 * np.ptp(t.forehead_distance_m)) for n, t in self.trials.items())
         return (
             f"During {self.simulation.source.label}, the distance from the forehead to the device changes by up to "
-            f"{first:.1f} mm on {tissue} and {second:.1f} mm on {peer}. "
+            f"{first:.1f} mm on '{tissue}' and {second:.1f} mm on '{peer}'. "
             f"The paper measured up to {1000 * PAPER_CHANGE_M:.0f} mm in gentle jumping."
         )
 

@@ -64,22 +64,22 @@ def _describe(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
 def _suggestion(model: type[BaseModel], location: tuple[str | int, ...]) -> str:
     *tables, key = (part for part in location if isinstance(part, str))
     prefix = "".join(f"{table}." for table in tables)
-    known = _keys(model)
+    known = keys_of(model)
     siblings = [name.removeprefix(prefix) for name in known if name.rpartition(".")[0] == prefix[:-1]]
     elsewhere = [name for name in known if name.rpartition(".")[2] == key]
     with_unit = [name for name in siblings if name.startswith(f"{key}_")]
     if elsewhere:
-        return f"Did you mean '{elsewhere[0]}'?"
+        return f"Did you mean '{min(elsewhere, key=len)}'?"
     if close := with_unit or difflib.get_close_matches(key, siblings, n=1):
         return f"Did you mean '{prefix}{close[0]}'?"
     return f"The keys here are: {', '.join(siblings)}."
 
 
-def _keys(annotation: Any) -> list[str]:
+def keys_of(annotation: Any) -> list[str]:
     """Every dotted key under a type."""
     if not (
         isinstance(annotation, type) and typing.get_origin(annotation) is None and issubclass(annotation, BaseModel)
     ):
-        return [key for argument in typing.get_args(annotation) for key in _keys(argument)]
+        return [key for argument in typing.get_args(annotation) for key in keys_of(argument)]
     fields = annotation.model_fields.items()
-    return [key for name, field in fields for key in (name, *(f"{name}.{sub}" for sub in _keys(field.annotation)))]
+    return [key for name, field in fields for key in (name, *(f"{name}.{sub}" for sub in keys_of(field.annotation)))]

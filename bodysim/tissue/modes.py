@@ -11,7 +11,7 @@ from bodysim.tissue.cholesky import BorderedCholesky
 from bodysim.tissue.statics import Settled
 from bodysim.tissue.structure import Structure
 
-EIGENMODES = 12
+EIGENMODES = 14  # with the corrections that makes 32, which fills whole vector registers
 _SLIP_Z = -4  # among the unknowns, the device's translation precedes its rotation
 
 

@@ -43,8 +43,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     # The moduli and the device are the paper's. Thickness and β are fitted to its walking and running ratios.
     "benevicius2013": {
         "tissue": {
-            "layers": [{"name": "tissue", "thickness_m": 0.035, "shear_modulus_pa": 100.0, "bulk_modulus_pa": 1000.0}],
-            "rayleigh_beta_s": 0.11,
+            "layers": [{"name": "tissue", "thickness_m": 0.033, "shear_modulus_pa": 100.0, "bulk_modulus_pa": 1000.0}],
+            "rayleigh_beta_s": 0.1,
         },
         "device": {},
         "gravity": False,

@@ -1,5 +1,6 @@
 """The `bodysim` command. Modules here import the science inside their functions, so that --help is instant."""
 
+import io
 import os
 import pkgutil
 import sys
@@ -14,6 +15,8 @@ for _module in pkgutil.iter_modules(__path__):
 def main() -> None:
     """Exit status: 0; 2 for bad input; 1 for a failed computation."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # not every console can show β or m/s²
     try:
         app(prog_name="bodysim")
     except Exception as error:

@@ -50,7 +50,8 @@ def _signals(simulation: "Simulation", window: pd.DataFrame) -> Section:
         panel.plot(window["time_s"], window[SKIN[i]], color=COLOURS["skin"], lw=1.3, label="skin")
         panel.plot(times_s, measured[:, i], ".", color=COLOURS["measured"], ms=3, label="measured")
         panel.set_ylabel(f"{AXIS_LABELS[i]}\n(m/s²)")
-        panel.set_ylim(min(panel.get_ylim()[0], -1), max(panel.get_ylim()[1], 1))
+        low, high = panel.get_ylim()  # at least 2 m/s², or the noise would fill a quiet axis
+        panel.set_ylim(min(low, (low + high) / 2 - 1), max(high, (low + high) / 2 + 1))
     made.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False)
     axes[-1].set_xlabel("time (s)")
     text = "Specific force round the largest slip: 9.81 m/s² on z at rest, 0 in flight. Measured is as mounted."

@@ -52,10 +52,11 @@ def read_evidence(
 
 
 def _transmissibility(table: Table, names: list[str], axis: str) -> Transmissibility:
-    wanted = ["frequency_hz", "gain", *(["phase_deg"] if "phase_deg" in names else [])]
-    if not set(wanted) <= set(names):
-        raise InputError(f"{table.path}: name the columns frequency_hz, gain and, if you have it, phase_deg.")
-    values = table.numbers([names.index(name) for name in wanted])
+    places = [next((i for i, name in enumerate(names) if name.startswith(word)), None) for word in ("freq", "gain", "phase")]
+    if places[1] is None or "db" in names[places[1]] or (places[2] is not None and "rad" in names[places[2]]):
+        raise InputError(f"{table.path}: give the columns frequency_hz, gain (a ratio) and, if you have it, phase_deg.")
+    wanted = [place for place in places if place is not None]
+    values = table.numbers(wanted)
     wrong = ~(np.isfinite(values).all(axis=1) & (values[:, :2] > 0).all(axis=1))
     if wrong.any():
         raise InputError(

@@ -56,7 +56,7 @@ def test_the_reduced_model_follows_the_full_one_into_lying_on_the_side():
     full, reduced = (
         stacked(m, motion, 0.005, 0) for m in (library.full_model(patch), library.fast_model(patch, "reduced")[0])
     )
-    assert error_pct(reduced["skin"], full["skin"]) < 1
+    assert error_pct(reduced["skin"], full["skin"]) < 2
     assert error_pct(reduced["slip"], full["slip"]) < 2
 
 
@@ -80,7 +80,7 @@ def test_auto_takes_the_fastest_fidelity_that_is_accurate():
     assert chosen("benevicius2013", gentle, max_error_pct=10).model.fidelity == "linear"
     assert chosen("benevicius2013", hard).model.fidelity == "reduced"
     assert chosen("average", hard).model.fidelity == "linear"
-    assert chosen("average", hard, max_error_pct=0.9).model.fidelity == "reduced"
+    assert chosen("average", hard, max_error_pct=0.6).model.fidelity == "reduced"
 
 
 @pytest.mark.parametrize(

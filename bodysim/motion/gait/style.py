@@ -17,6 +17,9 @@ PASSING_S = 1.0  # ours: how long a departure from the mean stride lasts
 # Ours. Five people show too little of the spread between people, so each coordinate also gets a log-normal factor.
 # Flight fixes the size of a runner's bounce, which therefore varies least; worn sensors differ most in running's x.
 _SIZE_SPREAD = {"walk": np.array([0.2, 0.2, 0.12, 0.2, 0.2, 0.2]), "run": np.array([0.35, 0.2, 0.05, 0.2, 0.2, 0.2])}
+# Ours. A runner's higher harmonics are the landing. Phases of their own would smear it over the flight.
+_LANDING_FROM_ORDER = {"walk": np.inf, "run": 5}
+_LANDING_LAG_STRIDES = 0.08  # so that the pulse starts with the stance, and does not pull the bone down before it
 _EXTRAPOLATION = 1.1  # amplitudes stop growing this far above the fastest fitted trial
 
 # Ours. The markers were low-passed, so the heel's strike is added: a Ricker wavelet, cut off smoothly at HIGHEST_HZ.
@@ -45,8 +48,14 @@ class Style:
         self._rate_factor = np.exp(self._fit["stride_rate"]["spread"] * _draw(random, 1)[0])
         size = np.exp(_SIZE_SPREAD[gait] * _draw(random, 6)) * fitted.get("scale", 1.0)
         own = _draw(random, (*fitted["spread"].shape, 2)) @ [1, 1j] / np.sqrt(2)
+        passing = np.exp(2j * np.pi * random.uniform(size=own.shape))
+        # In phase, the landing's harmonics make one pulse at each strike, of this person's strength on each side.
+        orders = np.arange(1, own.shape[1] + 1)
+        landing = orders >= _LANDING_FROM_ORDER[gait]
+        passing[:, landing] = np.exp(-2j * np.pi * _LANDING_LAG_STRIDES * orders[landing])
+        own[:, landing] = np.sqrt(2) * own.real[:, -2:][:, orders[landing] % 2] * passing[:, landing]
         mean = fitted["real"] + 1j * fitted["imaginary"] + fitted["spread"] * own
-        passing = fitted["passing"] * np.exp(2j * np.pi * random.uniform(size=own.shape))
+        passing *= fitted["passing"]
         self._shape = size[:, None] * np.array([mean, passing])
         self._exponent = fitted["exponent"]
         strength, backward, sideways = _draw(random, 3)

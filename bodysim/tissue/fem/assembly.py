@@ -36,7 +36,10 @@ class Assembly:
         device_m3 = volumes_m3[in_device].sum()
         centroids_m = self.nodes_m[self.cells[in_device, :4]].mean(axis=1)
         self.device_centre_m: Array = volumes_m3[in_device].sum(axis=1) @ centroids_m / device_m3
-        device_density = patch.device.mass_kg / device_m3 if patch.device.mass_kg else patch.device.density_kg_m3
+        device = patch.device
+        # A block that is bent to fit a curved patch keeps the mass that it has when flat.
+        nominal_m3 = device_m3 if patch.tissue.mesh else device.width_m * device.height_m * device.thickness_m
+        device_density = (device.mass_kg or device.density_kg_m3 * nominal_m3) / device_m3
         scale = patch.tissue.stiffness_scale
         materials = [
             (scale * layer.shear_modulus_pa, scale * layer.bulk_modulus_pa, layer.density_kg_m3)

@@ -38,8 +38,9 @@ def mesh_of(patch: Patch) -> Mesh:
             return _read(gmsh, patch.tissue.mesh, names)
         _extrude(gmsh, patch)
         mesh = _collect(gmsh, names, "tissue.mesh_size_m")
-    radius_m = patch.tissue.curvature_radius_m
-    return mesh if radius_m is None else replace(mesh, points_m=_bend(mesh.points_m, radius_m))
+    if (radius_m := patch.tissue.curvature_radius_m) is None:
+        return mesh
+    return replace(mesh, points_m=_bend(mesh.points_m, radius_m, sum(patch.tissue.thicknesses_m)))
 
 
 @contextmanager
@@ -97,10 +98,10 @@ def _extrude(gmsh: Any, patch: Patch) -> None:
     gmsh.model.mesh.generate(3)
 
 
-def _bend(points_m: Array, radius_m: float) -> Array:
-    """Wrap the patch round a vertical cylinder, as on a chest."""
+def _bend(points_m: Array, radius_m: float, thickness_m: float) -> Array:
+    """Wrap the patch round a vertical cylinder, as on a chest. Widths are kept at the skin."""
     x, y, z = points_m.T
-    angle = y / radius_m
+    angle = y / (radius_m + thickness_m)
     return np.column_stack([(radius_m + x) * np.cos(angle) - radius_m, (radius_m + x) * np.sin(angle), z])
 
 
