@@ -8,8 +8,8 @@ import numpy as np
 
 from bodysim import InputError
 from bodysim.base import Array
+from bodysim.progress import Progress, silent
 from bodysim.tissue.run import Chunk, TissueRun
-from experiments.progress import Progress, silent
 from sensors import Recording
 from sensors.accelerometer import Accelerometer, Quality, Sensor
 

@@ -11,12 +11,12 @@ import tomli_w
 
 from bodysim import InputError
 from bodysim.base import Array
+from bodysim.progress import Progress, silent
 from estimators.method import EnergyMethod
 from experiments.calorimetry import Calorimetry, read_calorimetry
 from experiments.estimator_cohort import cohort_rows
 from experiments.estimator_stack import BUILT_IN, CALIBRATION_FORMAT
 from experiments.fit_statistics import fit_statistics
-from experiments.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario, ScenarioLike, load_scenario

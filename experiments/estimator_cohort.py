@@ -6,9 +6,9 @@ import pandas as pd
 from bodysim import InputError
 from bodysim.motion.bone import Labelled
 from bodysim.person import Person
+from bodysim.progress import Progress, silent
 from estimators.method import wearer_columns
 from experiments.motion_source import motion_source
-from experiments.progress import Progress, silent
 from experiments.scenario import Scenario, load_scenario
 from experiments.simulation import run_scenario
 from experiments.truth_error import truth_in

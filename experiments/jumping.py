@@ -11,11 +11,11 @@ import pandas as pd
 
 from bodysim import InputError
 from bodysim.motion import Motion, jumping
+from bodysim.progress import Progress, silent
 from bodysim.tissue.presets import DEFAULT_PRESET, preset_patch
 from bodysim.tissue.settings import Patch
 from experiments.jump_markers import Cameras, MarkerTrial
 from experiments.motion_source import MotionSource, motion_source
-from experiments.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario, ScenarioLike, load_scenario

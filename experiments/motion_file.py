@@ -1,18 +1,22 @@
 """From a file that an instrument wrote to the motion of a bone."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from bodysim import InputError
-from bodysim.base import GRAVITY_MPS2
+from bodysim.base import Array
 from bodysim.motion import Motion
-from bodysim.motion.capture.gaps import require_usable
+from bodysim.motion.capture.acceleration import trunk_from_acceleration
 from bodysim.motion.capture.markers import CaptureSettings, Markers
+from bodysim.motion.capture.plausibility import Capture
 from bodysim.motion.capture.trunk import trunk_from_markers, trunk_from_pose
 from bodysim.motion.excerpt import Excerpt
-from bodysim.motion.translation import from_acceleration
 from sensors.formats.mocap import AccelerationFile, PointFile, read_motion
+
+_SHORTEST_S = 0.05
+_MARGIN_S = 0.5  # kept round an excerpt, so that the filter's ends lie outside it
 
 
 def motion_from_file(
@@ -20,25 +24,23 @@ def motion_from_file(
 ) -> tuple[Motion, list[str]]:
     """The motion, and sentences that say how the file was understood."""
     content = read_motion(path)
-    motion: Motion
-    if isinstance(content, AccelerationFile):
-        motion, notes = _accelerating(path, content, settings), ["The bone's acceleration, without gravity."]
-    else:
-        capture = (trunk_from_pose if content.kind == "pose" else trunk_from_markers)(
-            markers_of(path, content), settings
-        )
-        motion, notes = capture.trajectory, capture.notes
-    rate_hz = (len(content.times_s) - 1) / np.ptp(content.times_s)
-    notes = [f"{path.name}: {motion.duration_s:.2f} s at {rate_hz:.4g} Hz.", *notes]
-    left_s = motion.duration_s - start_s
-    if left_s < 0.05:
-        raise InputError(
-            f"{path}: it lasts {motion.duration_s:.2f} s, so nothing follows motion.start_s = {start_s:g}."
-        )
+    times_s = content.times_s - content.times_s[0]
+    if times_s[-1] - start_s < _SHORTEST_S:
+        raise InputError(f"{path}: it lasts {times_s[-1]:.2f} s, which leaves too little after motion.start_s.")
+    notes = [f"{path.name}: {times_s[-1]:.2f} s at {(len(times_s) - 1) / times_s[-1]:.4g} Hz."]
+    end_s = start_s + (duration_s or np.inf)
+    kept = (times_s >= start_s - _MARGIN_S) & (times_s <= end_s + _MARGIN_S)
+    capture = _capture(path, content, kept, settings)
+    motion, notes = capture.motion, notes + capture.notes
+
+    skipped_s = max(0.0, content.times_s[0] + start_s - capture.start_s)
+    left_s = motion.duration_s - skipped_s
+    if left_s < _SHORTEST_S:
+        raise InputError(f"{path}: its markers are lost from motion.start_s on. Start earlier.")
     if duration_s is not None and duration_s > left_s + 1e-6:
         notes.append(f"motion.duration_s asks for {duration_s:g} s, but the file ends after {left_s:.2f} s.")
     if start_s or (duration_s or left_s) < left_s:
-        motion = Excerpt(motion, start_s, min(duration_s or left_s, left_s))
+        motion = Excerpt(motion, skipped_s, min(duration_s or left_s, left_s))
         notes.append(f"Only {motion.duration_s:.2f} s are used, from {start_s:g} s on.")
     return motion, notes
 
@@ -47,20 +49,9 @@ def markers_of(path: Path, content: PointFile) -> Markers:
     return Markers(str(path), content.names, content.times_s, content.positions, content.unit, content.rotations)
 
 
-def _accelerating(path: Path, content: AccelerationFile, settings: CaptureSettings) -> Motion:
-    seen = np.isfinite(content.acceleration_mps2).all(axis=1)
-    if seen.sum() < 4:
-        raise InputError(f"{path}: {seen.sum()} complete rows are too few; 4 are needed.")
-    require_usable("the acceleration", str(path), content.times_s, content.acceleration_mps2, settings.max_gap_s)
-    motion = from_acceleration(content.times_s[seen], content.acceleration_mps2[seen])
-    mean_mps2 = np.linalg.norm(content.acceleration_mps2[seen].mean(axis=0))
-    if (
-        motion.duration_s >= 3
-        and abs(mean_mps2 / GRAVITY_MPS2 - 1) < 0.15
-        and content.acceleration_mps2[seen, 2].mean() > -5
-    ):
-        raise InputError(
-            f"{path}: the mean acceleration is {mean_mps2:.1f} m/s², so it seems to include gravity. "
-            "Subtract it, or use 'bodysim estimate' if this is a sensor's recording."
-        )
-    return motion
+def _capture(path: Path, content: PointFile | AccelerationFile, kept: Array, settings: CaptureSettings) -> Capture:
+    if isinstance(content, AccelerationFile):
+        return trunk_from_acceleration(str(path), content.times_s[kept], content.acceleration_mps2[kept], settings)
+    rotations = None if content.rotations is None else content.rotations[kept]
+    content = replace(content, times_s=content.times_s[kept], positions=content.positions[kept], rotations=rotations)
+    return (trunk_from_pose if content.kind == "pose" else trunk_from_markers)(markers_of(path, content), settings)

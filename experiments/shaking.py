@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 from bodysim import InputError
 from bodysim.base import GRAVITY_MPS2, Array, Settings
 from bodysim.motion import translation
+from bodysim.progress import Progress, silent
 from experiments.chain import record
-from experiments.progress import Progress, silent
 from experiments.scenario import Scenario, ScenarioLike, load_scenario
 from experiments.settings_file import validated
 from experiments.shaking_result import PUBLISHED_TABLE, Vibrostand

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from bodysim.progress import Progress, silent
 from bodysim.tissue.run import Chunk
 from estimators import Inputs
 from experiments.bias import SIGNALS, bias_table, with_compensated
@@ -16,7 +17,6 @@ from experiments.files import OutputFolder
 from experiments.motion_source import MotionSource, motion_source
 from experiments.own_estimator import Own
 from experiments.paraview import ParaviewWriter
-from experiments.progress import Progress, silent
 from experiments.scenario import Scenario, ScenarioLike, load_scenario
 from experiments.signal_store import SignalStore
 from experiments.simulation_result import Simulation

@@ -12,7 +12,7 @@ from pydantic import Field
 from bodysim import InputError
 from bodysim.base import Settings
 from bodysim.motion.capture.markers import Axis, CaptureSettings, Unit
-from experiments.progress import Progress, silent
+from bodysim.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import load_scenario

@@ -12,7 +12,8 @@ from bodysim import InputError
 from bodysim.base import GRAVITY_MPS2, Array
 from bodysim.motion.bone import UPRIGHT
 from bodysim.motion.capture.markers import CaptureSettings, Markers
-from bodysim.motion.capture.trunk import Capture, trunk_from_markers
+from bodysim.motion.capture.plausibility import Capture
+from bodysim.motion.capture.trunk import trunk_from_markers
 from bodysim.motion.performance import Performance
 from bodysim.motion.protocols import PROTOCOLS
 from bodysim.motion.smoothing import bandwidth_hz
@@ -133,10 +134,10 @@ def _marker_trial(
 
     residual = smoothed(None)
     first_hz = _FIRST_PASS * cutoff_hz if _FIRST_PASS * cutoff_hz < 0.4 * rate_hz else 0.0
-    *figures, above_percent = _path_figures(smoothed(first_hz).trajectory, rate_hz, cutoff_hz)
-    residual_hz = residual.settings.cutoff_hz or None
+    *figures, above_percent = _path_figures(smoothed(first_hz).motion, rate_hz, cutoff_hz)
+    residual_hz = residual.cutoff_hz or None
     denoised = above_percent > NOISY_PERCENT and capture.cutoff_hz is None and residual_hz is not None
-    peak_mps2, peak_g, width_hz = _path_figures(residual.trajectory, rate_hz, cutoff_hz)[:3] if denoised else figures
+    peak_mps2, peak_g, width_hz = _path_figures(residual.motion, rate_hz, cutoff_hz)[:3] if denoised else figures
     trial = Trial(site, label, name, None, peak_mps2, peak_g, width_hz, above_percent, residual_hz, denoised)
     return trial, f"Up axis {residual.settings.up_axis}, unit {residual.settings.unit}."
 

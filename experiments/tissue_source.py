@@ -9,10 +9,10 @@ from pydantic import Field
 from bodysim import InputError
 from bodysim.base import Settings
 from bodysim.motion import Motion
-from bodysim.tissue.run import TissueRun
+from bodysim.progress import Progress, silent
+from bodysim.tissue.run import TissueRun, unresolved_share
 from bodysim.tissue.selection import Choice, choose
 from bodysim.tissue.settings import Patch
-from experiments.progress import Progress, silent
 
 MAX_STEPS = 1e8
 
@@ -76,6 +76,11 @@ class TissueSource:
             found.append(
                 f"The resonance at {resonance_hz:.0f} Hz has fewer than ten steps a cycle. "
                 f"Set solver.time_step_s to {0.05 / resonance_hz:.1g} if the motion reaches it."
+            )
+        if (share := unresolved_share(self.run.motion, self.run.step_s)) > 0.02:
+            found.append(
+                f"Up to {share:.0%} of the motion's power lies above {0.5 / self.run.step_s:g} Hz, where the time step "
+                "aliases it into false slow motion. Lower solver.time_step_s, or filter a file with motion.cutoff_hz."
             )
         if self.run.lead_in_s and self._damping_ratio < 0.01:
             found.append("The tissue is hardly damped, so ringing from the lead-in may remain. Add damping.")

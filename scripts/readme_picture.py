@@ -18,8 +18,10 @@ for name, label in (("rigid", "on the bone"), ("skin", "on the skin")):
     signals.plot(times_s, window[f"{name}_az_mps2"], color=COLOURS[name], label=label)
 signals.set(xlabel="time (s)", ylabel="vertical acceleration (m/s²)", title="A 25 cm jump")
 signals.legend(frameon=False, loc="upper left")
-scale = draw_patch(tissue, result.run.model.geometry, shape_m, OBLIQUE_VIEW, 1000 * np.linalg.norm(shape_m, axis=1).max())
+scale = draw_patch(
+    tissue, result.run.model.geometry, shape_m, OBLIQUE_VIEW, 1000 * np.linalg.norm(shape_m, axis=1).max()
+)
 tissue.set_title("The chest at the landing")
 tissue.set_axis_off()
-made.colorbar(scale, label="displacement (mm)", shrink=0.8)
+made.colorbar(scale, ax=tissue, label="displacement (mm)", shrink=0.8)
 made.savefig(ROOT / "docs" / "jump.png", dpi=110)

@@ -1,12 +1,12 @@
 """Getting a model of a patch: from those that ship, from the cache, or by building it."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 
 from filelock import FileLock
 
 from bodysim.cache import cache_folder
+from bodysim.progress import Progress, silent
 from bodysim.tissue import fem, probes, storage
 from bodysim.tissue.accuracy import CHECK_STRENGTHS, measure, references
 from bodysim.tissue.full import FullModel
@@ -16,24 +16,19 @@ from bodysim.tissue.settings import Patch
 from bodysim.tissue.storage import Checked
 
 SHIPPED = Path(__file__).with_name("models")
-Report = Callable[[str, float], None]  # a stage, and the share of it that is done
-
-
-def _silent(stage: str, share: float) -> None:
-    pass
 
 
 def is_shipped(patch: Patch) -> bool:
     return (SHIPPED / storage.file_name(patch, "linear")).is_file()
 
 
-def full_model(patch: Patch, report: Report = _silent) -> FullModel:
+def full_model(patch: Patch, progress: Progress = silent) -> FullModel:
     fem.require()
-    report("Meshing and settling the tissue", 0.0)
+    progress("Meshing and settling the tissue", 0.0)
     return _full_model(patch, storage.key_of(patch))
 
 
-def fast_model(patch: Patch, fidelity: str, report: Report = _silent) -> Checked:
+def fast_model(patch: Patch, fidelity: str, progress: Progress = silent) -> Checked:
     """The `linear` or `reduced` model. Of several processes that want a new one, one builds and the others wait."""
     name = storage.file_name(patch, fidelity)
     if checked := storage.load(SHIPPED / name, patch, fidelity):
@@ -43,18 +38,18 @@ def fast_model(patch: Patch, fidelity: str, report: Report = _silent) -> Checked
         return checked
     with FileLock(path.with_suffix(".lock")):  # the system releases it if the process is killed
         if not storage.load(path, patch, fidelity):
-            storage.save(build(patch, fidelity, report), path)
+            storage.save(build(patch, fidelity, progress), path)
     # Always use the stored copy, so that the first run gives the same bytes as the next.
     checked = storage.load(path, patch, fidelity)
     assert checked is not None
     return checked
 
 
-def build(patch: Patch, fidelity: str, report: Report = _silent) -> Checked:
-    full = full_model(patch, report)
+def build(patch: Patch, fidelity: str, progress: Progress = silent) -> Checked:
+    full = full_model(patch, progress)
     linear = LinearModel.from_full(full)
-    model = linear if fidelity == "linear" else reduce(full, lambda share: report("Training a reduced model", share))
-    report(f"Checking the {fidelity} model against the full one", 0.0)
+    model = linear if fidelity == "linear" else reduce(full, lambda share: progress("Training a reduced model", share))
+    progress(f"Checking the {fidelity} model against the full one", 0.0)
     checks = references(full, [probes.check_motion(strength) for strength in CHECK_STRENGTHS[fidelity]])
     return Checked(model, measure(model, linear, checks))
 

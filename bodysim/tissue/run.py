@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import signal
 
 from bodysim.base import Array
 from bodysim.errors import SolverError
@@ -71,9 +72,16 @@ class TissueRun:
         return device
 
 
-def skin_response_mps2(model: TissueModel, motion: Motion, step_s: float) -> Array:
-    """The skin acceleration of a whole short run."""
-    return np.vstack([chunk.skin_mps2 for chunk in TissueRun(model, motion, step_s).chunks()])
+def unresolved_share(motion: Motion, step_s: float) -> float:
+    """The share of the acceleration's power that steps of this length would alias, in the worst of five stretches."""
+    fine_s, shares = step_s / 7.3, [0.0]
+    times_s = np.arange(0, min(1.0, motion.duration_s), fine_s)[:20_000]
+    for start_s in np.linspace(0, motion.duration_s - times_s[-1], 5):
+        acceleration = motion.sample(start_s + times_s).acceleration_mps2
+        frequencies_hz, power = signal.periodogram(acceleration, 1 / fine_s, window="hann", axis=0)
+        if power.sum() * frequencies_hz[1] > 1e-4:  # more than 0.01 m/s² RMS
+            shares.append(power[frequencies_hz > 0.5 / step_s].sum() / power.sum())
+    return float(max(shares))
 
 
 def _settling_time_s(model: TissueModel) -> float:

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from bodysim.motion import Motion
+from bodysim.progress import Progress
 from bodysim.tissue import fem
 from bodysim.tissue.accuracy import Accuracy, Demand, demand_of
-from bodysim.tissue.library import Report, fast_model, full_model, is_shipped
+from bodysim.tissue.library import fast_model, full_model, is_shipped
 from bodysim.tissue.linear import LinearModel
 from bodysim.tissue.model import TissueModel
 from bodysim.tissue.settings import Patch
@@ -35,11 +36,11 @@ class Choice:
         return self.outside is None and (self.expected_error_pct or 0.0) <= max_error_pct
 
 
-def choose(patch: Patch, motion: Motion, fidelity: str, max_error_pct: float, report: Report) -> Choice:
+def choose(patch: Patch, motion: Motion, fidelity: str, max_error_pct: float, progress: Progress) -> Choice:
     """`auto` takes the fastest fidelity whose expected error in skin acceleration is within `max_error_pct`."""
 
     def full(reason: str) -> Choice:
-        model = full_model(patch, report)
+        model = full_model(patch, progress)
         return Choice(model, LinearModel.from_full(model), reason)
 
     if fidelity == "full":
@@ -49,7 +50,7 @@ def choose(patch: Patch, motion: Motion, fidelity: str, max_error_pct: float, re
     if may_use_full and motion.duration_s <= build_pays_after_s[0]:
         return full("for so short a run, it is faster than building another")
 
-    linear, accuracy = fast_model(patch, "linear", report)
+    linear, accuracy = fast_model(patch, "linear", progress)
     assert isinstance(linear, LinearModel)
     reason = f"the fastest within {max_error_pct:g} %" if fidelity == "auto" else "as asked"
     demand = demand_of(linear, motion)
@@ -59,7 +60,7 @@ def choose(patch: Patch, motion: Motion, fidelity: str, max_error_pct: float, re
     if may_use_full and motion.duration_s <= build_pays_after_s[1]:
         return full(f"linear is not known to be within {max_error_pct:g} %, and training reduced would take longer")
 
-    reduced, accuracy = fast_model(patch, "reduced", report)
+    reduced, accuracy = fast_model(patch, "reduced", progress)
     choice = Choice(reduced, linear, reason, accuracy, demand)
     if fidelity == "reduced" or choice.meets(max_error_pct):
         return choice

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from experiments.progress import Progress
+from bodysim.progress import Progress
 
 if TYPE_CHECKING:
     from experiments.result import Result

@@ -10,13 +10,13 @@ import pyarrow.parquet
 
 from bodysim import InputError
 from bodysim.motion.bone import Labelled
+from bodysim.progress import Progress, silent
 from experiments.cohort.card import data_card
 from experiments.cohort.layout import FORMAT_VERSION, SPLITS, TABLES, entry_of, parquet_bytes
 from experiments.cohort.person import run_person
 from experiments.cohort.result import Dataset
 from experiments.files import OutputFolder
 from experiments.motion_source import motion_source
-from experiments.progress import Progress, silent
 from experiments.result import versions
 from experiments.studies.cluster import Failure, check_cluster
 from experiments.studies.journal import Journal, journal_in, require_room, size_text

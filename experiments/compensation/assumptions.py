@@ -3,13 +3,13 @@
 from pydantic import Field, field_validator
 
 from bodysim.base import Settings
+from bodysim.progress import Progress, silent
 from bodysim.tissue import fem
 from bodysim.tissue.library import fast_model, is_shipped
 from bodysim.tissue.linear import LinearModel
 from bodysim.tissue.presets import PRESETS, preset_patch
 from bodysim.tissue.settings import Patch
 from experiments.compensation.inversion import Inverter
-from experiments.progress import Progress, silent
 from experiments.tissue_source import Solver
 from sensors.sensor import Sensor
 

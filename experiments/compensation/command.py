@@ -11,10 +11,10 @@ from scipy import ndimage
 from threadpoolctl import threadpool_limits
 
 from bodysim.base import GRAVITY_MPS2, Array
+from bodysim.progress import Progress, silent
 from experiments.compensation import firmware
 from experiments.compensation.assumptions import inverter_for
 from experiments.compensation.inversion import Inversion, Inverter
-from experiments.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario, ScenarioLike, load_scenario

@@ -47,16 +47,17 @@ class Inverter:
     stiffness_uncertainty: float = 0.1  # one standard deviation, as a share
 
     def sensor_response(self, frequencies_hz: Array) -> Array:
-        """From the device's axes to the reading, (frequencies, 3, 3)."""
-        return response(sensor_poles(self.sensor), frequencies_hz)[:, :, None] * mounting(self.sensor).T
+        """From the device's axes to the reading, once that is turned back into them; (frequencies, 3, 3)."""
+        turn = mounting(self.sensor)
+        return turn * response(sensor_poles(self.sensor), frequencies_hz)[:, None, :] @ turn.T
 
     def noise_density(self, frequencies_hz: Array) -> Array:
-        """White noise and quantisation, one-sided, in (m/s²)²/Hz."""
+        """White noise and quantisation, one-sided, in (m/s²)²/Hz along the device's axes."""
         part, half_rate_hz = self.sensor.specification(), self.sensor.rate_hz / 2
         white_g = 1e-6 * np.array(part.noise_density_ug_rthz or 0.0) * self.sensor.has("noise")
         step_g = (part.step_g or 0.0) * self.sensor.has("quantisation")
         density_g2 = white_g**2 * noise_gain(part, frequencies_hz) + step_g**2 / 12 / half_rate_hz
-        return GRAVITY_MPS2**2 * density_g2 + _LEAST_NOISE_MPS2**2 / half_rate_hz
+        return GRAVITY_MPS2**2 * density_g2 @ mounting(self.sensor).T ** 2 + _LEAST_NOISE_MPS2**2 / half_rate_hz
 
     def __call__(self, recording: Recording) -> Inversion:
         rate_hz, missing = recording.rate_hz, np.isnan(recording.samples).any(axis=1)
@@ -66,7 +67,7 @@ class Inverter:
         places = np.arange(len(missing))
         # Gaps are bridged for the filter alone, and are empty again in the result.
         reading = np.column_stack([np.interp(places, places[~missing], axis) for axis in recording.samples[~missing].T])
-        reading += added @ mounting(self.sensor)
+        reading = reading @ mounting(self.sensor).T + added
 
         bone, deviation = np.empty_like(reading), np.empty_like(reading)
         grid_hz = np.linspace(0, rate_hz / 2, 201)
@@ -87,7 +88,8 @@ class Inverter:
         offset_mps2 = GRAVITY_MPS2 / 1000 * np.array(part.offset_tolerance_mg or 0.0) * has("offset")
         gain = (part.gain_tolerance_pct or 0.0) / 100 * has("gain")
         cross = (part.cross_axis_tolerance_pct or 0.0) / 100 * has("cross_axis")
-        return (offset_mps2**2 + bone**2 @ (cross**2 + (gain**2 - cross**2) * np.eye(3))) / 3
+        turn = mounting(self.sensor)
+        return (offset_mps2**2 + (bone @ turn) ** 2 @ (cross**2 + (gain**2 - cross**2) * np.eye(3))) / 3 @ turn.T**2
 
     def _block(self, reading: Array, rate_hz: float) -> Inversion:
         window = Window(len(reading), rate_hz)

@@ -32,16 +32,14 @@ class Window:
         density[0] = 0
         return density
 
-    def signal(self, spectrum: Array, factor: int = 1) -> Array:
-        """Back in time, at `factor` times the rate."""
-        whole = factor * fft.irfft(spectrum, factor * self._size, axis=0)
-        return whole[factor * self._pad : factor * (self._pad + self.count)]
+    def signal(self, spectrum: Array) -> Array:
+        return self.whole_signal(spectrum, 1)[self._pad : self._pad + self.count]
 
     def filtered(self, samples: Array, matrices: Array) -> Array:
         return self.signal(apply(matrices, self.transform(samples)))
 
     def whole_signal(self, spectrum: Array, factor: int) -> Array:
-        """With the continuations, which serve a simulation as its lead-in."""
+        """At `factor` times the rate, and with the continuations, which serve a simulation as its lead-in."""
         return factor * fft.irfft(spectrum, factor * self._size, axis=0)
 
     def band_of(self, whole: Array, factor: int) -> Array:

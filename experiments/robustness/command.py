@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from bodysim import SolverError
+from bodysim.progress import Progress, silent
 from bodysim.tissue.presets import PRESETS
 from experiments.files import OutputFolder
 from experiments.own_estimator import Own
-from experiments.progress import Progress, silent
 from experiments.robustness import paper, sobol
 from experiments.robustness.case import CONFUSION, run_case
 from experiments.robustness.limits import limits

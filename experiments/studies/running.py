@@ -12,11 +12,11 @@ import pandas as pd
 
 from bodysim import InputError, SolverError
 from bodysim.cache import cache_folder
+from bodysim.progress import Progress
 from bodysim.tissue import fem
 from bodysim.tissue.library import fast_model, is_shipped
 from bodysim.tissue.settings import Patch
 from experiments.chain import Recordings
-from experiments.progress import Progress
 from experiments.scenario import Scenario
 from experiments.studies.cluster import Failure, Job, compile_forms, completed
 from experiments.studies.journal import require_room

@@ -10,11 +10,11 @@ import pandas as pd
 import tomli_w
 from threadpoolctl import threadpool_limits
 
+from bodysim.progress import Progress, silent
 from bodysim.tissue import fem
 from bodysim.tissue.library import fast_model, full_model, is_shipped
 from bodysim.tissue.linear import LinearModel
 from bodysim.tissue.settings import Patch
-from experiments.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario, ScenarioLike, load_scenario

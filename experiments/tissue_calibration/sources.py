@@ -52,7 +52,9 @@ def read_evidence(
 
 
 def _transmissibility(table: Table, names: list[str], axis: str) -> Transmissibility:
-    places = [next((i for i, name in enumerate(names) if name.startswith(word)), None) for word in ("freq", "gain", "phase")]
+    places = [
+        next((i for i, name in enumerate(names) if name.startswith(word)), None) for word in ("freq", "gain", "phase")
+    ]
     if places[1] is None or "db" in names[places[1]] or (places[2] is not None and "rad" in names[places[2]]):
         raise InputError(f"{table.path}: give the columns frequency_hz, gain (a ratio) and, if you have it, phase_deg.")
     wanted = [place for place in places if place is not None]

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, get_args
 import pandas as pd
 
 from bodysim import InputError
-from experiments.progress import Progress, silent
+from bodysim.progress import Progress, silent
 from experiments.report import Section
 from experiments.result import File, Result
 from experiments.validation import equations, mechanics, people, recorded

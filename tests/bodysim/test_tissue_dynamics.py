@@ -115,4 +115,6 @@ def test_a_curved_layered_patch_has_the_mass_of_its_parts():
     ]
     patch = small_patch(layers=layers, curvature_radius_m=0.1, mesh_size_m=0.02, device={"mass_kg": 0.03})
     shells = 900 * (0.11**2 - 0.1**2) + 1100 * (0.112**2 - 0.11**2)
-    assert FullModel.build(patch).structure.total_mass_kg == pytest.approx(0.03 + shells * 0.07 / 0.112 / 2 * 0.07, rel=0.01)
+    assert FullModel.build(patch).structure.total_mass_kg == pytest.approx(
+        0.03 + shells * 0.07 / 0.112 / 2 * 0.07, rel=0.01
+    )

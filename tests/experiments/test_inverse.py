@@ -44,7 +44,7 @@ def truth():
 
 
 @pytest.mark.fem
-@pytest.mark.parametrize("mounting_deg", [(0, 0, 0), (20, -35, 70)])
+@pytest.mark.parametrize("mounting_deg", [(0, 0, 0), (20, -35, 70), (90, 0, 0)])
 def test_compensation_cuts_the_error_five_fold_and_its_band_holds_the_truth(hopping, tmp_path, mounting_deg):
     sensor, rigid = NOISY | {"mounting_deg": mounting_deg}, hopping["rigid"][::4]
     result = experiments.compensate(

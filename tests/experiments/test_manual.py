@@ -27,6 +27,7 @@ def test_every_scenario_key_is_documented():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere_and_toml_is_valid(page):
     text = page.read_text()
+    assert not re.search(r"@[A-Z]+@|TO FILL", text)
     for block in re.findall(r"^```toml\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         assert tomllib.loads(block)
     for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):

@@ -203,3 +203,43 @@ def test_every_real_motion_file_runs(data):
         result = experiments.simulate({"motion": {"file": path, "markers": named.get(path.stem)}})
         assert 8.5 < result.signals["skin_az_mps2"].mean() < 10.5, path
         assert 0.0002 < result.statistics.peak_slip_m < 0.02, path
+
+
+def test_a_gap_in_a_pose_file_does_not_spin_a_bone_that_faces_backward(tmp_path):
+    quaternions = Rotation.from_rotvec(np.outer(np.pi + 0.09 * np.sin(2 * np.pi * TIMES), [0, 0, 1])).as_quat()
+    quaternions[49:52] = np.nan
+    (tmp_path / "a.csv").write_text(
+        "time_s,x_m,y_m,z_m,qx,qy,qz,qw\n" + rows(TIMES, ORIGIN, quaternions, separator=",")
+    )
+    spin = read(tmp_path / "a.csv")[0].sample(TIMES).angular_velocity_radps
+    assert np.abs(spin).max() == pytest.approx(0.09 * 2 * np.pi, rel=0.02)
+
+
+def test_an_excerpt_avoids_a_bad_stretch(tmp_path):
+    points = markers_mm(Y_UP)
+    points[10:50, :2] = np.nan
+    write_trc(tmp_path / "a.trc", points)
+    motion, _ = motion_from_file(tmp_path / "a.trc", CaptureSettings(), start_s=1.3, duration_s=1.0)
+    truth = Trajectory(TIMES, ORIGIN, TURN).sample(1.3 + TIMES[:100]).acceleration_mps2
+    assert motion.sample(TIMES[:100]).acceleration_mps2 == pytest.approx(truth, abs=0.1)
+
+
+def test_accelerations_are_found_beside_a_gyroscope_and_absurd_ones_refused(tmp_path):
+    wave = np.outer(np.sin(4 * np.pi * TIMES), [0, 0, 3])
+    (tmp_path / "a.csv").write_text("time_s,gx,gy,gz,ax,ay,az\n" + rows(TIMES, ORIGIN, wave, separator=","))
+    assert read(tmp_path / "a.csv")[0].sample(TIMES).acceleration_mps2 == pytest.approx(wave, abs=1e-5)
+    for times, values, message in ((1000 * TIMES, wave, "time_ms"), (TIMES, 1000 * wave, "305 g")):
+        (tmp_path / "a.csv").write_text("time,ax,ay,az\n" + rows(times, values, separator=","))
+        with pytest.raises(BAD_INPUT, match=message):
+            read(tmp_path / "a.csv")
+
+
+def test_motion_that_the_time_step_would_alias_gets_a_warning(tmp_path):
+    times_s = np.arange(0, 1, 0.0005)
+    wave = np.outer(2 * np.sin(2 * np.pi * 390 * times_s) + np.sin(4 * np.pi * times_s), [0, 0, 1])
+    (tmp_path / "a.csv").write_text("time_s,ax,ay,az\n" + rows(times_s, wave, separator=","))
+    for cutoff_hz, warned in ((None, True), (40, False)):
+        result = experiments.simulate(
+            {"motion": {"file": tmp_path / "a.csv", "cutoff_hz": cutoff_hz}}, fidelity="linear"
+        )
+        assert any("aliases" in line for line in result.cautions()) == warned

@@ -1,40 +1,31 @@
 """The steps from a capture to a `Trajectory`, with a record of every choice made."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from bodysim.base import GRAVITY_MPS2, Array
+from bodysim.base import Array
 from bodysim.errors import InputError
 from bodysim.motion.bone import UPRIGHT
 from bodysim.motion.capture.gaps import on_even_grid, require_usable
 from bodysim.motion.capture.laboratory import METRES, axis_vector, find_unit, find_up_axis
 from bodysim.motion.capture.markers import CaptureSettings, Markers
 from bodysim.motion.capture.orientation import anatomical, find_forward, fit_rotations
+from bodysim.motion.capture.plausibility import Capture, plausible, require_enough
 from bodysim.motion.capture.selection import select
 from bodysim.motion.smoothing import low_pass, residual_cutoff_hz
 from bodysim.motion.trajectory import Trajectory, continuous_quaternions
 
-_FEWEST_FRAMES = 20
-_LOWEST_RATE_HZ = 20
 _LEVER_M = 0.2  # weighs a change of quaternion against one of position
-_LARGEST_MPS2 = 60 * GRAVITY_MPS2
-
-
-@dataclass(frozen=True)
-class Capture:
-    trajectory: Trajectory
-    settings: CaptureSettings  # with what was found filled in
-    notes: list[str]
 
 
 def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture:
-    _require_enough(markers.source, markers.times_s)
+    require_enough(markers.source, markers.times_s)
     markers, notes = _without_rest_pose(_with_gaps_marked(markers))
     anchor, cluster, dropped = select(markers, settings)
-    markers, up_axis, unit, told = in_standard_laboratory(markers, settings)
+    markers, up_axis, _, told = in_standard_laboratory(markers, settings)
     names = [markers.names[i] for i in cluster]
     notes += [f"Device's place: {' and '.join(markers.names[i] for i in anchor)}.", *dropped, told]
     if missing := int(np.isnan(markers.positions[:, cluster, 0]).sum()):
@@ -45,7 +36,9 @@ def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture:
         times_s, origin_m, turned, cutoff_hz = _smooth_pose(markers, markers.positions[:, cluster[0]], joint, settings)
         rotations: Array | None = turned.as_matrix()
     else:
-        times_s, points_m, cutoff_hz = _smooth(markers.source, markers.times_s, markers.positions[:, cluster], settings)
+        times_s, points_m, cutoff_hz = smoothed(
+            markers.source, markers.times_s, markers.positions[:, cluster], settings
+        )
         origin_m, rotations = points_m[:, : len(anchor)].mean(axis=1), fit_rotations(points_m)
     if rotations is None:
         rotations = np.tile(np.eye(3), (len(times_s), 1, 1))
@@ -56,15 +49,14 @@ def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture:
     forward, how = _forward(markers, anchor, settings, up_axis)
     forward = forward[np.searchsorted(markers.times_s, times_s).clip(max=len(forward) - 1)]
     notes += [f"Forward: {how}.", _describe_filter(cutoff_hz, settings)]
-    found = {"markers": tuple(names), "up_axis": up_axis, "unit": unit, "cutoff_hz": cutoff_hz or 0.0}
-    trajectory = _checked(markers.source, Trajectory(times_s, origin_m, anatomical(rotations, forward)))
-    return Capture(trajectory, settings.model_copy(update=found), notes)
+    trajectory = Trajectory(times_s, origin_m, anatomical(rotations, forward))
+    return plausible(markers.source, trajectory, float(times_s[0]), cutoff_hz, notes)
 
 
 def trunk_from_pose(markers: Markers, settings: CaptureSettings) -> Capture:
     """One point with its rotation, which is taken to be the bone's frame already; z is up unless set."""
     assert markers.rotations is not None
-    _require_enough(markers.source, markers.times_s)
+    require_enough(markers.source, markers.times_s)
     require_usable("the position", markers.source, markers.times_s, markers.positions[:, 0], settings.max_gap_s)
     settings = settings.model_copy(update={"up_axis": settings.up_axis or "z"})
     markers, _, unit, _ = in_standard_laboratory(markers, settings)
@@ -72,8 +64,7 @@ def trunk_from_pose(markers: Markers, settings: CaptureSettings) -> Capture:
     rotation = Rotation.from_matrix(markers.rotations[:, 0])
     times_s, origin_m, rotation, cutoff_hz = _smooth_pose(markers, markers.positions[:, 0], rotation, settings)
     notes = [f"Position in {unit} and orientation, with {settings.up_axis} up.", _describe_filter(cutoff_hz, settings)]
-    trajectory = _checked(markers.source, Trajectory(times_s, origin_m, rotation))
-    return Capture(trajectory, settings.model_copy(update={"unit": unit, "cutoff_hz": cutoff_hz or 0.0}), notes)
+    return plausible(markers.source, Trajectory(times_s, origin_m, rotation), float(times_s[0]), cutoff_hz, notes)
 
 
 def in_standard_laboratory(markers: Markers, settings: CaptureSettings) -> tuple[Markers, str, str, str]:
@@ -104,16 +95,6 @@ def _forward(markers: Markers, anchor: list[int], settings: CaptureSettings, up_
     return np.tile(forward, (len(markers.times_s), 1)), f"{settings.forward_axis} (as set)"
 
 
-def _require_enough(source: str, times_s: Array) -> None:
-    if len(times_s) < _FEWEST_FRAMES:
-        raise InputError(f"{source}: {len(times_s)} usable frames are too few; {_FEWEST_FRAMES} are needed.")
-    if (rate_hz := 1 / np.median(np.diff(times_s))) < 0.99 * _LOWEST_RATE_HZ:
-        raise InputError(
-            f"{source}: {rate_hz:.3g} frames a second are too few; {_LOWEST_RATE_HZ} are needed. "
-            "If the times are not in seconds, put their unit in the column's name, as in time_ms."
-        )
-
-
 def _with_gaps_marked(markers: Markers) -> Markers:
     """Capture systems write 0,0,0 for a marker that they lost. A path may also just pass through the origin."""
     if markers.rotations is not None:
@@ -138,11 +119,11 @@ def _without_rest_pose(markers: Markers) -> tuple[Markers, list[str]]:
     return rest, ["The first frame is a rest pose and was dropped."]
 
 
-def _smooth(
+def smoothed(
     source: str, times_s: Array, points_m: Array, settings: CaptureSettings
 ) -> tuple[Array, Array, float | None]:
     times_s, points_m = on_even_grid(times_s, points_m)
-    _require_enough(source, times_s)
+    require_enough(source, times_s)
     rate_hz = 1 / (times_s[1] - times_s[0])
     cutoff_hz = residual_cutoff_hz(points_m, rate_hz) if settings.cutoff_hz is None else settings.cutoff_hz
     if cutoff_hz and cutoff_hz >= 0.499 * rate_hz:
@@ -153,23 +134,12 @@ def _smooth(
 def _smooth_pose(
     markers: Markers, origin_m: Array, rotation: Rotation, settings: CaptureSettings
 ) -> tuple[Array, Array, Rotation, float | None]:
-    pose = np.hstack([origin_m, _LEVER_M * continuous_quaternions(rotation)])
-    times_s, pose, cutoff_hz = _smooth(markers.source, markers.times_s, pose[:, None], settings)
+    pose, seen = np.full((len(origin_m), 7), np.nan), np.isfinite(origin_m).all(axis=1)
+    pose[seen] = np.hstack([origin_m[seen], _LEVER_M * continuous_quaternions(rotation[seen])])
+    times_s, pose, cutoff_hz = smoothed(markers.source, markers.times_s, pose[:, None], settings)
     return times_s, pose[:, 0, :3], Rotation.from_quat(pose[:, 0, 3:]), cutoff_hz
 
 
 def _describe_filter(cutoff_hz: float | None, settings: CaptureSettings) -> str:
     how = "by residual analysis" if settings.cutoff_hz is None else "as set"
     return f"Low-pass: {f'{cutoff_hz:.1f} Hz' if cutoff_hz else 'none'} ({how})."
-
-
-def _checked(source: str, trajectory: Trajectory) -> Trajectory:
-    times_s = np.arange(0, trajectory.duration_s, 0.01)
-    size_mps2 = np.linalg.norm(trajectory.sample(times_s).acceleration_mps2, axis=1)
-    if size_mps2.max() > _LARGEST_MPS2:
-        raise InputError(
-            f"{source}: the bone would accelerate at {size_mps2.max() / GRAVITY_MPS2:.0f} g, "
-            f"{times_s[size_mps2.argmax()]:.2f} s after the start. Check motion.unit, look for a swapped marker "
-            "there, or lower motion.cutoff_hz."
-        )
-    return trajectory

@@ -74,7 +74,7 @@ def _plain(table: Table) -> PointFile | AccelerationFile:
         if i not in quaternion and not _ACCELERATION.fullmatch(name) and (match := _POSITION.fullmatch(name)):
             points.setdefault(match["name"] or "position", {})[match["axis"].lower()] = i
             units.add((match["unit"] or "").lower())
-    if len(found) == 3 and not points:
+    if len(found) == 3 and not any(units):  # other triples without a unit of length are a gyroscope's or the like
         scales = [GRAVITY_MPS2 if (found[axis][1] or "").lower() == "g" else 1 for axis in "xyz"]
         return AccelerationFile(times_s, table.numbers([found[axis][0] for axis in "xyz"]) * scales)
     points = {name: axes for name, axes in points.items() if len(axes) == 3}

@@ -1,0 +1,47 @@
+"""What every capture must satisfy, whatever it was made from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bodysim.base import GRAVITY_MPS2, Array
+from bodysim.errors import InputError
+from bodysim.motion.bone import Motion
+
+_FEWEST_FRAMES, _LOWEST_RATE_HZ = 20, 20
+_LARGEST_G, _FASTEST_RADPS = 60, 60
+
+
+@dataclass(frozen=True)
+class Capture:
+    motion: Motion
+    start_s: float  # on the file's clock
+    cutoff_hz: float | None
+    notes: list[str]  # every choice that was made
+
+
+def require_enough(source: str, times_s: Array) -> None:
+    if len(times_s) < _FEWEST_FRAMES:
+        raise InputError(f"{source}: {len(times_s)} usable frames are too few; {_FEWEST_FRAMES} are needed.")
+    if (rate_hz := 1 / np.median(np.diff(times_s))) < 0.99 * _LOWEST_RATE_HZ:
+        raise InputError(
+            f"{source}: {rate_hz:.3g} frames a second are too few; {_LOWEST_RATE_HZ} are needed. "
+            "If the times are not in seconds, put their unit in the column's name, as in time_ms."
+        )
+
+
+def plausible(source: str, motion: Motion, start_s: float, cutoff_hz: float | None, notes: list[str]) -> Capture:
+    times_s = np.arange(0, motion.duration_s, 0.01)
+    bone = motion.sample(times_s)
+    for values, limit, does in (
+        (bone.acceleration_mps2 / GRAVITY_MPS2, _LARGEST_G, "accelerate at {:.0f} g"),
+        (bone.angular_velocity_radps, _FASTEST_RADPS, "spin at {:.0f} rad/s"),
+    ):
+        sizes = np.linalg.norm(values, axis=1)
+        if sizes.max() > limit:
+            when_s = start_s + times_s[sizes.argmax()]
+            raise InputError(
+                f"{source}: the bone would {does.format(sizes.max())} at t = {when_s:.2f} s. "
+                "Check the unit, look for a swapped marker there, or lower motion.cutoff_hz."
+            )
+    return Capture(motion, start_s, cutoff_hz, notes)
