@@ -159,6 +159,7 @@ def _series(scenario: Scenario) -> tuple[MotionSource, list[_Series]]:
 
 def _by_bout(trial: MarkerTrial, bouts: list[tuple[str, float]]) -> list[dict[str, Any]]:
     edges = np.searchsorted(trial.times_s, list(accumulate((duration_s for _, duration_s in bouts), initial=0.0)))
+    edges[-1] = len(trial.times_s)
     return [
         {
             "intensity": name,

@@ -75,7 +75,7 @@ def load_scenario(source: ScenarioLike = None, /, **changes: Any) -> Scenario:
     elif isinstance(source, str | Path):
         settings, label = with_paths_from(read_toml(Path(source)), Path(source).parent), str(source)
     else:
-        settings, label = dict(source or {}), "scenario"
+        settings, label = dict(source or {}), "scenario" if source else "options"
     return scenario_from(merged(settings, changes), label)
 
 

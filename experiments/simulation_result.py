@@ -24,7 +24,7 @@ from experiments.tissue_source import TissueSource
 from experiments.truth_error import activity_recall
 from experiments.vitals import Vitals
 
-_SPECTRUM_S = 60
+_SPECTRUM_S, _RARE_HZ = 60, 7.0
 _PIECE_ROWS = 200_000
 
 
@@ -138,6 +138,13 @@ class Simulation(Result):
                     f"The motion's bandwidth ends at {limit_hz:.1f} Hz (99 % of its power), below the tissue's "
                     f"resonance at {resonance_hz:.1f} Hz. If filtering removed its impacts, the bias is larger."
                 )
+            if self.scenario.motion.cutoff_hz is None and bandwidth_hz(rigid, 1 / self.run.step_s, 0.85) > _RARE_HZ:
+                found.append(
+                    f"Over 15 % of the motion's power lies above {_RARE_HZ:g} Hz, which is unusual for a trunk. If it "
+                    f"is the capture's noise, the bias is overstated: compare with --cutoff {_RARE_HZ:g}."
+                )
+        if not self.bias["epochs"].any():
+            found.append("No estimator gave a value, so there is no bias. They need 0.8 s of motion or more.")
         return [*found, *self.tissue.cautions(), *self.recordings.cautions(), *self._estimator_cautions()]
 
     def inputs(self) -> list[Path]:

@@ -129,17 +129,17 @@ def _marker_trial(
 ) -> tuple[Trial, str]:
     name, cutoff_hz = markers.names[index], capture.cutoff_hz or PAPER_BANDWIDTH_HZ
 
-    def smoothed(smoothing_hz: float | None) -> Capture:
+    def smoothed(smoothing_hz: float | None) -> Capture[Trajectory]:
         return trunk_from_markers(markers, capture.model_copy(update={"markers": (name,), "cutoff_hz": smoothing_hz}))
 
     residual = smoothed(None)
     first_hz = _FIRST_PASS * cutoff_hz if _FIRST_PASS * cutoff_hz < 0.4 * rate_hz else 0.0
     *figures, above_percent = _path_figures(smoothed(first_hz).motion, rate_hz, cutoff_hz)
-    residual_hz = residual.cutoff_hz or None
+    residual_hz = residual.cutoff_hz
     denoised = above_percent > NOISY_PERCENT and capture.cutoff_hz is None and residual_hz is not None
     peak_mps2, peak_g, width_hz = _path_figures(residual.motion, rate_hz, cutoff_hz)[:3] if denoised else figures
     trial = Trial(site, label, name, None, peak_mps2, peak_g, width_hz, above_percent, residual_hz, denoised)
-    return trial, f"Up axis {residual.settings.up_axis}, unit {residual.settings.unit}."
+    return trial, next(note for note in residual.notes if note.startswith("Up axis"))
 
 
 def _path_figures(path: Trajectory, rate_hz: float, cutoff_hz: float) -> tuple[float, float, float, float]:

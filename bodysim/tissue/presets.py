@@ -57,7 +57,9 @@ def with_preset(settings: Mapping[str, Any], default: str = DEFAULT_PRESET) -> d
     tissue, device = dict(settings.get("tissue", {})), dict(settings.get("device", {}))
     named = tissue.get("preset")
     name = named or default
-    if not isinstance(name, str) or name not in PRESETS:
+    if not isinstance(name, str):
+        raise InputError("tissue.preset: give one name. A file with several values is a study, for 'bodysim stress'.")
+    if name not in PRESETS:
         close = difflib.get_close_matches(str(name), PRESETS, n=1)
         hint = f"Did you mean '{close[0]}'?" if close else f"Choose from {', '.join(PRESETS)}."
         raise InputError(f"tissue.preset: there is no preset '{name}'. {hint}")

@@ -71,6 +71,10 @@ def load_windows(
         labels = (bout["activity"].to_numpy(str), met, bout["speed_kmh"].to_numpy(), np.full(len(first), person.person))
         parts.append([each[keep] for each in (windows, *labels, start_s)])
         dropped += int((~keep).sum())
+    if not parts:
+        raise InputError(
+            f"{folder}: nobody is in {split or 'the dataset'}. Raise study.people, or change study.splits."
+        )
     if not any(len(part[0]) for part in parts):
         raise InputError(f"{folder}: {split or 'the dataset'} has no whole window of {window_s:g} s within one bout.")
     acceleration, activity, met, speed_kmh, who, start_s = map(np.concatenate, zip(*parts, strict=True))

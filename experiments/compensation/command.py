@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import ndimage
 from threadpoolctl import threadpool_limits
 
+from bodysim import InputError
 from bodysim.base import GRAVITY_MPS2, Array
 from bodysim.progress import Progress, silent
 from experiments.compensation import firmware
@@ -19,12 +20,13 @@ from experiments.report import Section
 from experiments.result import File, Result
 from experiments.scenario import Scenario, ScenarioLike, load_scenario
 from sensors import Recording
-from sensors.formats.reading import Reading, clipped_samples, read_recording
+from sensors.formats.reading import Reading, read_recording
 from sensors.recording import stretches
 from sensors.unit import mounting
 
 Z_95 = 1.96
 RECOVERED_SHARE = 0.5
+_LOWEST_RATE_HZ = 19.5
 _REACH_S = 0.15  # how far a bad sample spoils its neighbours
 
 
@@ -71,6 +73,11 @@ class Compensation(Result):
         ]
 
     def answer(self) -> str:
+        if self.clipped.any():
+            return (
+                f"The sensor clips, so the peaks and {self.clipped.mean():.0%} of the recording cannot be recovered. "
+                "Record with a wider range."
+            )
         skin, bone = (np.nanmax(np.linalg.norm(a, axis=1)) / GRAVITY_MPS2 for a in (self.skin_mps2, self.bone.samples))
         change = np.sqrt(np.nanvar(self.skin_mps2 - self.bone.samples, axis=0).sum())
         return (
@@ -85,7 +92,7 @@ class Compensation(Result):
                 "axis": list("xyz"),
                 "skin RMS (m/s²)": np.nanstd(self.skin_mps2, axis=0),
                 "bone RMS (m/s²)": np.nanstd(self.bone.samples, axis=0),
-                "95 % band (± m/s²)": Z_95 * np.nanmean(self.inversion.deviation_mps2, axis=0),
+                "95 % band (± m/s²)": pd.DataFrame(self.half_width_mps2).mean(),
                 "recovered up to (Hz)": self._limits_hz(),
             }
         )
@@ -116,7 +123,7 @@ class Compensation(Result):
                 "linear inverse was used, and the band is too narrow."
             )
         if rate_hz < 4 * resonance_hz:
-            found.append(f"At {rate_hz:g} Hz, ringing near {resonance_hz:.0f} Hz is barely sampled. Record faster.")
+            found.append(f"At {rate_hz:g} Hz, ringing near {resonance_hz:.0f} Hz aliases, which the band omits.")
         if self.bone.has_gravity:
             mean = np.nanmean(self.bone.samples, axis=0)
             if mean[2] < 0.7 * np.linalg.norm(mean):
@@ -166,12 +173,19 @@ def compensate(
     """Invert the tissue and sensor of `scenario`. The other keywords are those of `sensors.read_recording`."""
     loaded, found = load_scenario(scenario), read_recording(file, **reading)
     recording = found.require_acceleration()
-    loaded = load_scenario(loaded, sensor={"rate_hz": recording.rate_hz})
+    if recording.rate_hz < _LOWEST_RATE_HZ:
+        raise InputError(
+            f"{found.path}: at {recording.rate_hz:g} Hz the tissue's ringing is aliased and cannot be removed. "
+            f"Record at {_LOWEST_RATE_HZ:.0f} Hz at the least, and at 100 Hz if you can."
+        )
+    # A filter that follows the rate acted at the rate of recording, whatever the file was resampled to.
+    corners_hz = load_scenario(loaded, sensor={"rate_hz": found.recorded_rate_hz}).sensor.specification().corners_hz
+    loaded = load_scenario(loaded, sensor={"rate_hz": recording.rate_hz, "bandwidth_hz": corners_hz})
     with threadpool_limits(1):
         inverter = inverter_for(loaded.patch, loaded.sensor, loaded.solver, loaded.compensation, progress)
         progress("Inverting the tissue", 0.0)
         inversion = inverter(recording)
-    clipped = _widened(clipped_samples(recording, loaded.sensor.specification().range_g), recording.rate_hz)
+    clipped = _widened(found.clipped(loaded.sensor.specification().range_g), recording.rate_hz)
     return Compensation(loaded, found, inverter, inversion, clipped, firmware.design(inverter))
 
 

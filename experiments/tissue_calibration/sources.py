@@ -9,7 +9,7 @@ import numpy as np
 from bodysim import InputError
 from experiments.signal_store import RIGID, SKIN
 from experiments.tissue_calibration.evidence import Evidence, Paired, RingDown, Transmissibility
-from sensors.formats.reading import clipped_samples, read_recording
+from sensors.formats.reading import read_recording
 from sensors.formats.table import Table, read_table
 from sensors.resampling import resampled
 from sensors.sensor import Sensor
@@ -39,7 +39,7 @@ def read_evidence(
 
     on_skin = read_recording(path, **reading)
     recorded, to_bone = on_skin.require_acceleration(), mounting(sensor).T
-    clipped = clipped_samples(recorded, sensor.specification().range_g)
+    clipped = on_skin.clipped(sensor.specification().range_g)
     skin = replace(recorded, samples=recorded.samples @ to_bone)
     if bone is None:
         return RingDown(str(path), skin, clipped), on_skin.notes

@@ -30,7 +30,7 @@ _UNIT = re.compile(
 )
 _ACCELERATION = re.compile(r"acc|acel|beschl|versnel|gforce|^a$|^g ?f$|^g force")
 _OTHER_QUANTITY = re.compile(
-    r"gyr|magn|\bmag\b|\brot|orient|quat|euler|ang(le|ular)|veloc|\bpos|grav|compass|bias|^[gmqwb]$|head(ing)"
+    r"gyr|magn|\bmag\b|\brot|orient|quat|euler|ang(le|ular)|veloc|\bpos|grav|compass|slip|displac|bias|^[gmqwb]$|head(ing)"
 )
 _TIME = re.compile(r"time|stamp|elapsed|date|zeit|temps|tiempo|tempo|tijd|clock|epoch|utc|^ts?$")
 _ECG = re.compile(r"e[ck]g|\blead|^(ml)?i{1,3}$|^av[rlf]$|^v [1-6]$")

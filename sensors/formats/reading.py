@@ -9,6 +9,7 @@ import numpy as np
 
 from sensors.base import GRAVITY_MPS2, Array
 from sensors.errors import InputError
+from sensors.formats.clipping import at_limit, clipping_cautions, limits_mps2
 from sensors.formats.options import RATES_HZ, ReadOptions
 from sensors.formats.signals import Signals, table_signals, wfdb_signals
 from sensors.formats.text import require_file
@@ -17,7 +18,6 @@ from sensors.recording import Recording, stretches
 from sensors.resampling import resampled
 
 _LONGEST_FLIGHT_S = 1.5
-_USUAL_RANGES_G = (1.5, 2, 3, 4, 6, 8, 16)
 _SAME_RATE = 0.005
 
 
@@ -30,6 +30,16 @@ class Reading:
     start: datetime | None  # on the file's own clock
     notes: list[str]  # what was understood
     cautions: list[str]
+    recorded_rate_hz: float | None = None  # of the acceleration, before any resampling
+    limits_mps2: Array | None = None  # at which each axis was seen to clip
+
+    def clipped(self, range_g: float | None = None) -> Array:
+        """Which samples have an axis at the limit seen in the file, or at `range_g` if the signal ends there."""
+        recording = self.require_acceleration()
+        limits = np.full(3, np.inf) if self.limits_mps2 is None else self.limits_mps2
+        if range_g and np.nanmax(np.abs(recording.samples)) < 1.1 * range_g * GRAVITY_MPS2:
+            limits = np.minimum(limits, range_g * GRAVITY_MPS2)
+        return at_limit(recording, limits).any(axis=1)
 
     def require_acceleration(self) -> Recording:
         if self.acceleration is None:
@@ -58,9 +68,9 @@ def read_recording(
         found = table_signals(path, options)
     notes: list[str] = []
     cautions: list[str] = []
-    acceleration = ecg = None
+    acceleration = ecg = limits = None
     if found.acceleration:
-        acceleration = _acceleration(found.acceleration, found, options, path, notes, cautions)
+        acceleration, limits = _acceleration(found.acceleration, found, options, path, notes, cautions)
     if found.ecg:
         _require_rate(found.ecg, path)
         size_mv, unit = ecg_scale_mv(found.ecg.samples, found.leads[0].unit)
@@ -68,12 +78,15 @@ def read_recording(
         leads = ", ".join(f"'{column.name}'" for column in found.leads)
         notes.append(f"Read {path.name}: ECG from {leads} in {unit}, {_extent(ecg)}.")
         cautions += _gaps(ecg, "ECG")
-    return Reading(path, acceleration, ecg, found.sensor, found.start, notes + found.notes, cautions)
+    recorded_hz = found.acceleration.rate_hz if found.acceleration else None
+    return Reading(
+        path, acceleration, ecg, found.sensor, found.start, notes + found.notes, cautions, recorded_hz, limits
+    )
 
 
 def _acceleration(
     raw: Recording, found: Signals, options: ReadOptions, path: Path, notes: list[str], cautions: list[str]
-) -> Recording:
+) -> tuple[Recording, Array]:
     _require_rate(raw, path)
     if found.zeros_are_gaps and not raw.samples.any():
         raise InputError(f"{path}: every row is zero, so the device slept throughout. Pass a stretch when it was worn.")
@@ -90,14 +103,19 @@ def _acceleration(
         f"Read {path.name}: acceleration{which} from {names} in {scale.text}, {_extent(recording)}, "
         f"{'gravity present' if scale.has_gravity else 'gravity removed'}."
     )
-    cautions += [*filter(None, [scale.caution]), *_gaps(recording, "acceleration"), *_clipping(recording)]
+    limits = limits_mps2(scale.mps2 * np.array(found.plateaus))
+    cautions += [
+        *filter(None, [scale.caution]),
+        *_gaps(recording, "acceleration"),
+        *clipping_cautions(recording, limits),
+    ]
     if options.rate_hz and abs(options.rate_hz / recording.rate_hz - 1) > _SAME_RATE:
         cautions.append(
             f"The file's times give {recording.rate_hz:g} Hz, so it was resampled to --rate {options.rate_hz:g} "
             "through an anti-alias filter."
         )
-        return resampled(recording, options.rate_hz)
-    return recording
+        return resampled(recording, options.rate_hz), limits
+    return recording, limits
 
 
 def _require_rate(recording: Recording, path: Path) -> None:
@@ -128,27 +146,3 @@ def _gaps(recording: Recording, signal: str) -> list[str]:
         f"The {signal} has {len(gaps_s)} gap{'s' * (len(gaps_s) > 1)}, {lengths_s.sum():.4g} s in all, left empty. "
         f"The longest, of {lengths_s.max():.4g} s, starts at {gaps_s[lengths_s.argmax(), 0]:.2f} s."
     ]
-
-
-def clipped_samples(recording: Recording, range_g: float | None = None) -> Array:
-    """Which samples have an axis at `range_g`, or piled up at the end of a usual range (unlike at a mere peak)."""
-    clipped = np.zeros(len(recording.samples), dtype=bool)
-    for samples in recording.samples.T:
-        sizes = np.abs(samples)
-        peak = np.fmax.reduce(sizes)
-        piled = sizes >= 0.9999 * peak
-        below = np.sum(sizes >= 0.97 * peak) - piled.sum()
-        ends_range = range_g is not None and np.isclose(peak / GRAVITY_MPS2, range_g, rtol=0.002)
-        is_usual = np.isclose(peak / GRAVITY_MPS2, _USUAL_RANGES_G, rtol=0.03).any()
-        if ends_range or (is_usual and piled.sum() >= 5 and piled.sum() > below):
-            clipped |= piled
-    return clipped
-
-
-def _clipping(recording: Recording) -> list[str]:
-    clipped = clipped_samples(recording)
-    if not clipped.any():
-        return []
-    sizes = np.abs(recording.samples[clipped]).max(axis=0)
-    axis, share = "xyz"[sizes.argmax()], clipped.mean()
-    return [f"The {axis} axis seems to clip at {sizes.max():.1f} m/s², in {100 * share:.2g} % of samples."]

@@ -8,6 +8,7 @@ import numpy as np
 
 from sensors.errors import InputError
 from sensors.formats import vendors
+from sensors.formats.clipping import plateau
 from sensors.formats.columns import Column, describe, triples, unit_named
 from sensors.formats.grid import onto_grid
 from sensors.formats.options import ReadOptions
@@ -28,6 +29,7 @@ class Signals:
     start: datetime | None = None
     usual_unit: str | None = None
     zeros_are_gaps: bool = False
+    plateaus: tuple[float, ...] = ()  # of each axis
     notes: list[str] = field(default_factory=list)
 
 
@@ -67,6 +69,7 @@ def table_signals(path: Path, options: ReadOptions) -> Signals:
     else:
         found.start = stated_start(table)
         found.notes.append(f"No time stamps: the rate is {'as given' if options.rate_hz else 'from the title lines'}.")
+    found.plateaus = tuple(plateau(table.numbers([column.place])[:, 0]) for column in axes)
     found.acceleration = _recording(table, axes, stamps, options, found.notes) if axes else None
     found.ecg = _recording(table, leads, stamps, options, found.notes) if leads else None
     return found
@@ -101,7 +104,8 @@ def wfdb_signals(header: Path, options: ReadOptions) -> Signals:
         Recording(record.p_signal[:, [column.place for column in chosen]], float(record.fs)) if chosen else None
         for chosen in (axes, leads)
     )
-    return Signals(axes, leads, label, acceleration, ecg, record.base_datetime)
+    plateaus = tuple(plateau(record.p_signal[:, column.place]) for column in axes)
+    return Signals(axes, leads, label, acceleration, ecg, record.base_datetime, plateaus=plateaus)
 
 
 def _columns(table: Table) -> list[Column]:

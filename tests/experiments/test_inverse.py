@@ -181,3 +181,21 @@ def test_a_recording_without_a_tap_says_how_to_make_one(tmp_path):
     still = Recording(np.random.default_rng(0).normal([0, 0, 9.81], 0.02, (500, 3)), 100)
     with pytest.raises(InputError, match=r"no clean ring-down.*tap the device"):
         experiments.calibrate_tissue(write(tmp_path / "r.csv", still))
+
+
+def test_a_resampled_recording_is_not_shifted(tmp_path):
+    run = stacked(fast_model(preset_patch(), "linear").model, jumping.hop(4))
+    path = write(tmp_path / "r.csv", sensors.measure(run["skin"], 400, Sensor(without=("offset", "cross_axis"))))
+    bone = experiments.compensate(path, rate_hz=200).bone.samples
+    assert error_pct(bone[50:750], run["rigid"][::2][50:750]) < 3
+
+
+def test_clipping_is_found_on_the_right_axis_despite_uneven_time_stamps(tmp_path):
+    times_s = np.cumsum(np.random.default_rng(0).uniform(0.02, 0.08, 400))
+    vertical_g = np.minimum(1 + 1.5 * np.sin(2 * np.pi * 2.1 * times_s), 2)
+    pd.DataFrame({"time_s": times_s, "x_g": 0.01, "y_g": 0.02, "z_g": vertical_g}).to_csv(
+        tmp_path / "r.csv", index=False
+    )
+    reading = sensors.read_recording(tmp_path / "r.csv")
+    assert [line[:24] for line in reading.cautions] == ["The z axis seems to clip"]
+    assert reading.clipped().mean() == pytest.approx(np.mean(vertical_g == 2), abs=0.1)

@@ -243,3 +243,10 @@ def test_motion_that_the_time_step_would_alias_gets_a_warning(tmp_path):
             {"motion": {"file": tmp_path / "a.csv", "cutoff_hz": cutoff_hz}}, fidelity="linear"
         )
         assert any("aliases" in line for line in result.cautions()) == warned
+
+
+def test_a_unit_or_an_up_axis_that_the_body_contradicts_is_pointed_out(tmp_path):
+    write_trc(tmp_path / "a.trc")
+    with pytest.raises(BAD_INPUT, match=r"in cm, the trunk would be 1\d"):
+        read(tmp_path / "a.trc", unit="cm")
+    assert "the body stands along y" in " ".join(read(tmp_path / "a.trc", up_axis="z")[1])

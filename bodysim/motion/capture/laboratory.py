@@ -1,7 +1,5 @@
 """A laboratory's unit of length and its up axis, told from the body in it."""
 
-import re
-
 import numpy as np
 
 from bodysim.base import Array
@@ -21,17 +19,32 @@ def _axis_name(direction: Array) -> str:
     return ("-" if direction[index] < 0 else "") + "xyz"[index]
 
 
+def _feet_to_top(markers: Markers) -> Array | None:
+    top, feet = ([i for i, key in enumerate(markers.keys) if names.search(key)] for names in (UPPER_BODY, FEET))
+    if not top or not feet:
+        return None
+    return np.nanmean(markers.positions[:, top], axis=(0, 1)) - np.nanmean(markers.positions[:, feet], axis=(0, 1))
+
+
+def axis_from_feet(markers: Markers) -> str | None:
+    body = _feet_to_top(markers)
+    return None if body is None else _axis_name(body)
+
+
+def require_human_size(markers: Markers, unit: str) -> None:
+    body = _feet_to_top(markers)
+    if body is not None and not 0.2 < (size_m := METRES[unit] * np.linalg.norm(body)) < 3:
+        raise InputError(
+            f"{markers.source}: in {unit}, the trunk would be {size_m:.3g} m from the feet. "
+            "Give the right unit with motion.unit or --unit."
+        )
+
+
 def find_up_axis(markers: Markers) -> tuple[str, str]:
     """The axis, and how it was told."""
     positions = markers.positions
-
-    def centre(names: re.Pattern[str]) -> Array | None:
-        chosen = [i for i, key in enumerate(markers.keys) if names.search(key)]
-        return np.nanmean(positions[:, chosen], axis=(0, 1)) if chosen else None
-
-    top, feet = centre(UPPER_BODY), centre(FEET)
-    if top is not None and feet is not None:
-        return _axis_name(top - feet), "from the feet to the upper body"
+    if axis := axis_from_feet(markers):
+        return axis, "from the feet to the upper body"
     if markers.rotations is not None or len(markers.names) >= 10:
         extent = np.ptp(np.nanmean(positions, axis=0), axis=0)
         return _axis_name(extent), "guessed from the longest side of the body"

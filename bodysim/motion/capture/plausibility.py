@@ -1,6 +1,7 @@
 """What every capture must satisfy, whatever it was made from."""
 
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -8,13 +9,14 @@ from bodysim.base import GRAVITY_MPS2, Array
 from bodysim.errors import InputError
 from bodysim.motion.bone import Motion
 
+Made = TypeVar("Made", bound=Motion)
 _FEWEST_FRAMES, _LOWEST_RATE_HZ = 20, 20
 _LARGEST_G, _FASTEST_RADPS = 60, 60
 
 
 @dataclass(frozen=True)
-class Capture:
-    motion: Motion
+class Capture(Generic[Made]):
+    motion: Made
     start_s: float  # on the file's clock
     cutoff_hz: float | None
     notes: list[str]  # every choice that was made
@@ -30,7 +32,7 @@ def require_enough(source: str, times_s: Array) -> None:
         )
 
 
-def plausible(source: str, motion: Motion, start_s: float, cutoff_hz: float | None, notes: list[str]) -> Capture:
+def plausible(source: str, motion: Made, start_s: float, cutoff_hz: float | None, notes: list[str]) -> Capture[Made]:
     times_s = np.arange(0, motion.duration_s, 0.01)
     bone = motion.sample(times_s)
     for values, limit, does in (

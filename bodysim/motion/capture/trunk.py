@@ -10,7 +10,14 @@ from bodysim.base import Array
 from bodysim.errors import InputError
 from bodysim.motion.bone import UPRIGHT
 from bodysim.motion.capture.gaps import on_even_grid, require_usable
-from bodysim.motion.capture.laboratory import METRES, axis_vector, find_unit, find_up_axis
+from bodysim.motion.capture.laboratory import (
+    METRES,
+    axis_from_feet,
+    axis_vector,
+    find_unit,
+    find_up_axis,
+    require_human_size,
+)
 from bodysim.motion.capture.markers import CaptureSettings, Markers
 from bodysim.motion.capture.orientation import anatomical, find_forward, fit_rotations
 from bodysim.motion.capture.plausibility import Capture, plausible, require_enough
@@ -21,7 +28,7 @@ from bodysim.motion.trajectory import Trajectory, continuous_quaternions
 _LEVER_M = 0.2  # weighs a change of quaternion against one of position
 
 
-def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture:
+def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture[Trajectory]:
     require_enough(markers.source, markers.times_s)
     markers, notes = _without_rest_pose(_with_gaps_marked(markers))
     anchor, cluster, dropped = select(markers, settings)
@@ -53,7 +60,7 @@ def trunk_from_markers(markers: Markers, settings: CaptureSettings) -> Capture:
     return plausible(markers.source, trajectory, float(times_s[0]), cutoff_hz, notes)
 
 
-def trunk_from_pose(markers: Markers, settings: CaptureSettings) -> Capture:
+def trunk_from_pose(markers: Markers, settings: CaptureSettings) -> Capture[Trajectory]:
     """One point with its rotation, which is taken to be the bone's frame already; z is up unless set."""
     assert markers.rotations is not None
     require_enough(markers.source, markers.times_s)
@@ -72,7 +79,10 @@ def in_standard_laboratory(markers: Markers, settings: CaptureSettings) -> tuple
     seen = np.isfinite(markers.positions).any(axis=(0, 2))
     visible = replace(markers, names=tuple(np.array(markers.names)[seen]), positions=markers.positions[:, seen])
     up_axis, why_up = (settings.up_axis, "as set") if settings.up_axis else find_up_axis(visible)
+    if settings.up_axis and (told := axis_from_feet(visible)) not in (None, up_axis):
+        why_up += f", BUT the body stands along {told}"
     unit, why_unit = (settings.unit, "as set") if settings.unit else find_unit(visible, axis_vector(up_axis))
+    require_human_size(visible, unit)
     turn = _upright(up_axis)
     rotations = None if markers.rotations is None else turn @ markers.rotations
     standard = replace(markers, positions=METRES[unit] * markers.positions @ turn.T, unit="m", rotations=rotations)
