@@ -64,8 +64,8 @@ U
     )
 
 
-def ours(scenario, out):
-    whole_s, megabytes = timed(BODYSIM, "simulate", scenario, "--out", out)
+def ours(scenario, out, *flags):
+    whole_s, megabytes = timed(BODYSIM, "simulate", scenario, "--out", out, *flags)
     return json.loads((out / "summary.json").read_text())["timing"]["solve_s"], whole_s, megabytes
 
 
@@ -83,7 +83,11 @@ with tempfile.TemporaryDirectory() as name:
     row("", "seconds", "times faster", "peak MB", heading=True)
     row("CalculiX", f"{peer_s:.1f}", 1, f"{peer_mb:.0f}")
     row("bodysim, time stepping", f"{solve_s:.2f}", f"{peer_s / solve_s:.0f}", "")
-    row("bodysim, whole command with its report", f"{whole_s:.1f}", f"{peer_s / whole_s:.0f}", f"{megabytes:.0f}")
+    _, bare_s, bare_mb = np.median(
+        [ours(CASE / "scenario.toml", folder / "out", "--no-report") for _ in range(5)], axis=0
+    )
+    row("bodysim, whole command with --no-report", f"{bare_s:.1f}", f"{peer_s / bare_s:.1f}", f"{bare_mb:.0f}")
+    row("bodysim, whole command with its report", f"{whole_s:.1f}", f"{peer_s / whole_s:.1f}", f"{megabytes:.0f}")
 
     longer = (CASE / "scenario.toml").read_text().replace("patch.msh", (CASE / "patch.msh").as_posix())
     sine = 'activity = "sine"\nfrequency_hz = 2.0\namplitude_m = 0.01\nduration_s = 24.0'

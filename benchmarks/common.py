@@ -1,6 +1,7 @@
-"""What the tissue's benchmarks share."""
+"""What the tissue's benchmarks share. They need Linux."""
 
 import os
+import re
 import subprocess
 import sys
 import time
@@ -39,13 +40,16 @@ def signals(model, motion, step_s=0.0025):
 
 
 def timed(*command, folder=None):
-    """Wall seconds and peak megabytes of a command."""
-    started = time.perf_counter()
+    """Wall seconds and peak megabytes of a command. Linux's VmHWM, unlike getrusage, starts afresh in a new program."""
+    started, peak_kb = time.perf_counter(), 0
     process = subprocess.Popen(list(map(str, command)), cwd=folder, env=ONE_THREAD, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    while process.poll() is None:
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        peak_kb = int(found[1]) if found else peak_kb
+        time.sleep(0.01)
+    if process.returncode:
         sys.exit(f"{command[0]} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    return time.perf_counter() - started, peak_kb / 1024
 
 
 def row(*cells, heading=False):

@@ -51,5 +51,5 @@ def render(
 
 def _png(figure: Any) -> str:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=130)
+    figure.savefig(buffer, format="png", dpi=130, pil_kwargs={"compress_level": 3})
     return base64.b64encode(buffer.getvalue()).decode()
