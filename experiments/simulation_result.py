@@ -81,10 +81,10 @@ class Simulation(Result):
             return f"{motion}."
         row = energy.iloc[0]
         return (
-            f"{motion}; the {row.estimator} energy estimate is off by {row.total_pct:+.1f} %: "
-            f"{row.tissue_pct:+.1f} from the tissue, {row.sensor_pct:+.1f} from the sensor and "
-            f"{row.interaction_pct:+.1f} from their interaction."
-        ) + (f" Compensation leaves {row.compensated_total_pct:+.1f} %." if "compensated_total_pct" in row else "")
+            f"{motion}; the {row.estimator} energy estimate is off by {row.total_pct:+z.1f} %: "
+            f"{row.tissue_pct:+z.1f} from the tissue, {row.sensor_pct:+z.1f} from the sensor and "
+            f"{row.interaction_pct:+z.1f} from their interaction."
+        ) + (f" Compensation leaves {row.compensated_total_pct:+z.1f} %." if "compensated_total_pct" in row else "")
 
     def activity_recall(self) -> dict[str, float]:
         return {} if self.vitals is None else activity_recall(self.vitals.physiology, self.epochs)
