@@ -97,7 +97,6 @@ class FullStepper:
         self._factor_step_s = 0.0
         self._wasted_iterations = 0
         self._smallest_volume_ratio = 1.0
-        self.iterations = self.factorisations = self.cuts = 0
 
     def advance(self, loads: Array) -> DeviceMotion:
         rest = self._model.settled.field
@@ -132,7 +131,6 @@ class FullStepper:
         if state is not None:
             self.state, self._load, self._time_s = state, load, self._time_s + step_s
         elif cuts < _MAX_CUTS:
-            self.cuts += 1
             for target in ((self._load + load) / 2, load):
                 self._step_or_cut(target, step_s / 2, cuts + 1)
         else:
@@ -169,7 +167,6 @@ class FullStepper:
                 self._refactor(about, step_s, to_velocity, to_increment)
             assert self._factor is not None
             guess, count, converged = find_root(residual, self._factor.solve, guess, tolerance, _ITERATIONS)
-            self.iterations += count
             if converged:
                 self._wasted_iterations += max(0, count - 3)
                 return state_at(guess)
@@ -209,7 +206,6 @@ class FullStepper:
             except np.linalg.LinAlgError:
                 continue
         self._factor_step_s, self._wasted_iterations = step_s, 0
-        self.factorisations += 1
 
     def _failure(self, step_s: float) -> str:
         slip_mm = 1000 * np.linalg.norm(self.state.field[CENTRE] - self._model.settled.field[CENTRE])
