@@ -117,7 +117,7 @@ class Accelerometer:
     def _distorted(self, true_g: Array) -> Array:
         """(1 + γ ΔT) · n(S a) + b + β ΔT, where n(u) = u + c · range · (u / range)³."""
         unit, sensor, range_g = self._unit, self._sensor, self._part.range_g
-        read_g = true_g @ unit.sensitivity.T
+        read_g: Array = true_g @ unit.sensitivity.T
         if range_g and unit.nonlinearity_pct.any():
             share = np.clip(read_g / range_g, -1, 1)
             read_g += unit.nonlinearity_pct / 100 * range_g * share * share * share

@@ -25,8 +25,8 @@ def find_root(
     for count in range(iterations):
         if r is None:
             break
-        step = -_inverse_hessian(r, history, precondition)
-        slope = -step @ r
+        step: Array = -_inverse_hessian(r, history, precondition)
+        slope = float(-step @ r)
         if not np.isfinite(slope):
             break
         if slope <= tolerance**2:

@@ -92,7 +92,7 @@ def _size(study: Study) -> tuple[float, float]:
             [scenario.sensor.rate_hz, scenario.ecg.enabled * scenario.ecg.rate_hz],
             source.motion.duration_s,
         )
-        return [seconds / 3600, _PERSON_BYTES + seconds * (row_bytes @ rates_hz + 200)]
+        return [seconds / 3600, _PERSON_BYTES + seconds * (float(row_bytes @ rates_hz) + 200)]
 
     hours, size_bytes = len(study.possible) * np.mean(
         [size_of(case) for case in study.possible[:_SIZED_PEOPLE]], axis=0

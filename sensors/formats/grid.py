@@ -129,7 +129,7 @@ def _unbatched(stamps_s: Array, sizes: Array) -> Array:
             (rises_s > max(0.5 * usual_s, 1.5 * period_s)) & (whole | (spans_s > 1.6 * usual_s)), rises_s, 0
         )
         plain = whole & (gaps_s == 0)
-    rate_hz = _rounded(1 / period_s, stamps_s[-1], period_s, 1)
+    rate_hz = _rounded(float(1 / period_s), stamps_s[-1], float(period_s), 1)
     skipped = np.rint(np.cumsum(np.r_[0, gaps_s]) * rate_hz)
     return (np.arange(sizes.sum()) + np.repeat(skipped, sizes)) / rate_hz
 
